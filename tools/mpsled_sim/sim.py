@@ -1,0 +1,129 @@
+"""One simulated board: a clock, its wires and the chips on them."""
+
+from . import runtime
+from .clock import Clock
+from .hooks import install
+from .i2c_wire import I2CWire
+from .line import Line
+from .machine.pin import Pin
+from .uart_wire import UartWire
+
+if runtime.MICROPYTHON:
+    from .on_micropython import drop_tasks
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from .models.base import Model
+
+_PORTS = ("rp2", "esp32", "esp32-new")
+_ESP32_TICK_US = 10_000
+
+
+class RuleBroken(AssertionError):
+    """The code under test broke one or more datasheet rules."""
+
+
+class Sim:
+    """A board with an MCU of the given port. Both tick counters wrap `wrap_ms` after it starts.
+
+    Creating one makes it current: `machine`, `time` and `asyncio` then work on it.
+    """
+
+    def __init__(self, port: str = "rp2", wrap_ms: int = 1000) -> None:
+        if port not in _PORTS:
+            raise ValueError("port must be one of " + ", ".join(_PORTS))
+        install()
+        self.port = port
+        self.rp2 = port == "rp2"
+        self.clock = Clock(wrap_ms, 1 if self.rp2 else _ESP32_TICK_US)
+        self.models: list[Model] = []
+        self.watchdog_bites = 0
+        self._i2c: dict[object, I2CWire] = {}
+        self._uart: dict[int, UartWire] = {}
+        self._lines: dict[int | str, Line] = {}
+        self._peripherals: dict[tuple[type, object], Any] = {}
+        Pin.IRQ_FALLING, Pin.IRQ_RISING = (4, 8) if self.rp2 else (2, 1)
+        if runtime.MICROPYTHON:
+            drop_tasks()
+        runtime.current = self
+
+    def __enter__(self) -> "Sim":
+        return self
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        # An exception on its way out says more than the rules that it left half kept.
+        self.close(check=kind is None)
+
+    def close(self, check: bool = True) -> None:
+        """Stop being current, and `check()` unless told not to."""
+        if runtime.current is self:
+            runtime.current = None
+        if check:
+            self.check()
+
+    def i2c(self, id: object) -> I2CWire:
+        """Return the wire behind `I2C(id)`, or behind a SoftI2C for `("soft", scl_pin)`."""
+        if id not in self._i2c:
+            self._i2c[id] = I2CWire(self)
+        return self._i2c[id]
+
+    def uart(self, id: int) -> UartWire:
+        """Return the wire behind `UART(id)`."""
+        if id not in self._uart:
+            self._uart[id] = UartWire(self)
+        return self._uart[id]
+
+    def line(self, id: int | str) -> Line:
+        """Return the net on a GPIO."""
+        if id not in self._lines:
+            self._lines[id] = Line(self.clock)
+        return self._lines[id]
+
+    def peripheral(self, kind: type, id: object) -> "Any":
+        """Return the board's one object of a `machine` class and id, blank when first asked for."""
+        if (kind, id) not in self._peripherals:
+            self._peripherals[kind, id] = object.__new__(kind)
+        return self._peripherals[kind, id]
+
+    @property
+    def now_us(self) -> int:
+        """Microseconds since the Sim began. Never wraps."""
+        return self.clock.now_us
+
+    def advance(self, ms: float = 0, us: int = 0) -> None:
+        """Let time pass."""
+        self.clock.advance_to(self.clock.now_us + round(ms * 1000) + us)
+
+    def at(self, ms: float, callback: "Callable[[], object]") -> None:
+        """Call `callback` at `ms` since the Sim began, from inside whatever is running then."""
+        self.clock.call_at(round(ms * 1000), callback)
+
+    @property
+    def violations(self) -> list[str]:
+        """The rules broken so far, as a new list."""
+        return [rule for record in self._records() for rule in record]
+
+    def forgive(self) -> list[str]:
+        """Return the rules broken so far and forget them, for tests that break one on purpose."""
+        for model in self.models:
+            model.judge()
+        broken = self.violations
+        for record in self._records():
+            record.clear()
+        return broken
+
+    def check(self) -> None:
+        """Raise RuleBroken if any datasheet rule has been broken."""
+        for model in self.models:
+            model.judge()
+        broken = self.violations
+        if broken:
+            raise RuleBroken("datasheet rules broken:\n  " + "\n  ".join(broken))
+
+    def _records(self) -> list[list[str]]:
+        records = [model.violations for model in self.models]
+        records += [wire.violations for wire in self._i2c.values()]
+        return records + [wire.violations for wire in self._uart.values()]
