@@ -50,6 +50,7 @@ class _Family(I2CModel):
     ) -> None:
         self.en_bit_rearms = en_bit_rearms
         self._width = 16 // self.channels
+        self._wrote_us = NEVER
         self._excused = False
         full_ma = self._ma_ohms / (r_iset or self._usual_r_iset)
         defaults = bytearray(self._head + _WRITABLE[_CHN_EN:])
