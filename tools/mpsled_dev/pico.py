@@ -56,13 +56,14 @@ class Pico:
         self._files = files or {}
         self._device = MicroPythonDevice(board=board)
         self._mcu = mcu = self._device.mcu
+        self._clock = self._device.simulator.clock
         self._console = Console(self._device.cdc, self._device.simulator.stop)
         self._raw_repl = False
         self._models: list[Any] = []
         self._enables: dict[int, list[Any]] = {}
         self._faults: dict[int, list[Any]] = {}
         self._fault_levels: dict[int, bool] = {}
-        self._pause = mcu.clock.create_alarm(self._device.simulator.stop)
+        self._pause = self._clock.create_alarm(self._device.simulator.stop)
 
         start, flash = board.layout.fs_start, _littlefs(self._files, board.layout)
         mcu.flash[start : start + len(flash)] = flash
@@ -85,7 +86,7 @@ class Pico:
     @property
     def now_us(self) -> int:
         """Emulated time since power-on."""
-        return int(self._mcu.clock.micros)
+        return int(self._clock.nanos // 1000)
 
     def attach_i2c(
         self, bus: int, model: _Model, en: int | None = None, fault: int | None = None
@@ -123,9 +124,9 @@ class Pico:
 
     def wait(self, ms: float, timeout: float = 300) -> str:
         """Let emulated time pass, and return what was printed and not yet collected."""
-        over: list[bool] = []
-        self.at(ms, lambda: (over.append(True), self._device.simulator.stop()))
-        self._until(lambda: bool(over), timeout)
+        end = self._clock.nanos + ms * 1e6
+        self.at(ms, self._device.simulator.stop)
+        self._until(lambda: self._clock.nanos >= end, timeout)
         return _text(self._console.take())
 
     def soft_reset(self) -> None:
@@ -133,9 +134,9 @@ class Pico:
         self._enter_raw_repl(60)
         self._prompt_after(b"\x04", 60)
 
-    def at(self, ms_from_now: float, callback: Callable[[], object]) -> None:
+    def at(self, ms_from_now: float, callback: Callable[[], Any]) -> None:
         """Call back when that much emulated time has passed."""
-        self._mcu.clock.create_alarm(callback).schedule(ms_from_now * 1e6)
+        self._clock.create_alarm(callback).schedule(ms_from_now * 1e6)
 
     def interrupt(self) -> None:
         """Press Ctrl-C."""
@@ -225,11 +226,11 @@ class Pico:
             self._step()
 
     def _advance(self, ms: float) -> float:
-        started = self._mcu.clock.micros
+        started = self._clock.nanos
         self._pause.schedule(ms * 1e6)
         self._step()
         self._pause.cancel()
-        return (self._mcu.clock.micros - started) / 1000
+        return (self._clock.nanos - started) / 1e6
 
     def _step(self) -> None:
         self._device.simulator.stopped = False
