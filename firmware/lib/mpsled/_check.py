@@ -1,0 +1,33 @@
+"""Checks of arguments. Each returns what it was given, or raises a ValueError that names it."""
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+
+def refuse(name: str, value: object, allowed: "str | Iterable[object]") -> ValueError:
+    from ._errors import refusal
+
+    return refusal(name, value, allowed)
+
+
+def whole(name: str, value: "Any", low: int, high: int) -> int:
+    if type(value) is not int or not low <= value <= high:
+        raise refuse(name, value, f"a whole number from {low} to {high}")
+    return value
+
+
+def number(name: str, value: "Any", low: float, high: float) -> float:
+    if type(value) not in (int, float) or not low <= value <= high:
+        raise refuse(name, value, f"a number from {low:.7g} to {high:.7g}")
+    return value
+
+
+def pick(name: str, value: object, choices: "tuple[object, ...]") -> int:
+    """The position of `value` among `choices`, in which None marks an undefined code."""
+    if value is None or value not in choices:
+        raise refuse(name, value, choices)
+    return choices.index(value)

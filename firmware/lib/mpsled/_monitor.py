@@ -1,0 +1,244 @@
+"""FaultMonitor: visits the chips, and turns what it finds into events."""
+
+from time import ticks_add, ticks_diff, ticks_ms, ticks_us
+
+from micropython import const
+
+from ._check import refuse, whole
+from ._errors import distinct
+from ._faults import ACTIVE, FRESH, KINDS
+from ._watch import Watch
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
+    from typing import Any
+
+    from ._chip import Chip
+
+_STEPS = (Watch.check_settings, Watch.check_flags, Watch.read_back)
+_HOLD_US = const(800)  # after this long, other tasks run before the next step
+_REST_MS = const(10)  # between two passes that the fault pin asks for
+# An offline chip is tried after 1, 2 and then every 3 half periods: back within two periods.
+_LONGEST_WAIT = const(3)
+
+
+class Event:
+    """Something that happened to `chip`. `channel` is None where the `kind` has none.
+
+    `missed` counts the events just before this one that a full queue has dropped.
+    """
+
+    missed = 0
+
+    def __init__(self, chip: "Chip", kind: str, channel: "int | None") -> None:
+        self.chip = chip
+        self.kind = kind
+        self.channel = channel
+
+    def __repr__(self) -> str:
+        text = f"{self.chip.name}: {self.kind}"
+        if self.channel is not None:
+            text += f" on channel {self.channel} (pin LED{self.channel + 1})"
+        if self.missed:
+            text += f" (queue overflow: {self.missed} earlier events were dropped)"
+        return text
+
+
+class _Post(Watch):
+    """A watch, with what the monitor has said about it and when it is next due."""
+
+    def __init__(self, chip: "Chip") -> None:
+        self.offline = False
+        self.misses = 0
+        self.wait = 0
+        super().__init__(chip)
+
+
+class FaultMonitor:
+    """Reports faults, and restores chips that were reset or out of reach.
+
+    Events go to `on_event` and to `async for event in monitor`. `pin` is a fault line or a
+    list of them; the chips are set up to drive it. `dropped` counts what the queue has lost.
+    """
+
+    def __init__(
+        self,
+        chips: "Iterable[Chip]",
+        period_ms: int = 100,
+        pin: "Any" = None,
+        on_event: "Callable[[Event], object] | None" = print,
+        queue_size: int = 32,
+    ) -> None:
+        chips = distinct(chips)
+        self._period_ms = whole("period_ms", period_ms, 2, 3_600_000)
+        self._queue_size = whole("queue_size", queue_size, 1, 10_000)
+        if on_event is not None and not callable(on_event):
+            raise refuse("on_event", on_event, "a function or None")
+        self._pins = [] if pin is None else list(pin) if isinstance(pin, (list, tuple)) else [pin]
+        for line in self._pins:
+            if not hasattr(line, "irq"):
+                raise refuse("pin", line, "a Pin or a list of Pins")
+        self.on_event = on_event
+        self.dropped = 0
+        self._queue: "list[Event]" = []
+        self._arrived: "Any" = None
+        for line in self._pins:
+            line.init(line.IN, line.PULL_UP)
+        self._posts = [_Post(chip) for chip in chips]
+        for chip in chips:
+            try:
+                chip.configure(**(chip._FAULT_PIN if self._pins else {}))
+            except OSError:
+                pass  # it stays pending, and the first pass reports the chip
+
+    def hot(self) -> bool:
+        """True from a temperature event until that chip has cooled."""
+        for post in self._posts:
+            if post.hot:
+                return True
+        return False
+
+    def mended(self) -> int:
+        """How often the rolling read-back has found and mended a register."""
+        return sum(post.mended for post in self._posts)
+
+    def poll(self) -> None:
+        """One blocking pass; call it once a period. A clean pass allocates nothing."""
+        for post in self._posts:
+            if self._is_due(post, 2, True):
+                done = True
+                for step in _STEPS:
+                    done = done and self._attempt(post, step)
+                self._report(post, done)
+
+    async def run(self) -> None:
+        """Poll every period, and at once when a fault pin falls, until cancelled."""
+        import asyncio
+
+        listener = None
+        try:
+            if self._pins:
+                flag = asyncio.ThreadSafeFlag()
+                for line in self._pins:
+                    line.irq(handler=lambda _: flag.set(), trigger=line.IRQ_FALLING)
+                listener = asyncio.create_task(self._patrol(flag))
+            await self._patrol(None)
+        finally:
+            self._release_pins()
+            if listener:
+                listener.cancel()
+
+    def __aiter__(self) -> "FaultMonitor":
+        return self
+
+    async def __anext__(self) -> Event:
+        import asyncio
+
+        while not self._queue:
+            self._arrived = self._arrived or asyncio.Event()
+            self._arrived.clear()
+            await self._arrived.wait()
+        return self._queue.pop(0)
+
+    def _release_pins(self) -> None:
+        for line in self._pins:
+            line.irq(handler=None)
+
+    async def _patrol(self, flag: "Any") -> None:
+        """Passes by the clock or, given a flag, by the pin.
+
+        One endless coroutine, since each call of a coroutine allocates. A line that stays low
+        gives no edge, and is left to the clock.
+        """
+        from asyncio import sleep_ms
+
+        steps = _STEPS[:2] if flag else _STEPS
+        due = ticks_ms()
+        half = 0
+        while True:
+            if flag:
+                await flag.wait()
+            for post in self._posts:
+                if post.offline if flag else not self._is_due(post, 1, not half):
+                    continue
+                done = True
+                since = ticks_us()
+                for step in steps:
+                    if ticks_diff(ticks_us(), since) > _HOLD_US:
+                        await sleep_ms(0)
+                        since = ticks_us()
+                    done = done and self._attempt(post, step)
+                self._report(post, done and not flag)
+                await sleep_ms(0)
+            if flag:
+                await sleep_ms(_REST_MS)
+                continue
+            due = ticks_add(due, (self._period_ms + half) // 2)
+            half ^= 1
+            if ticks_diff(due, ticks_ms()) < -self._period_ms:
+                due = ticks_ms()
+            await sleep_ms(max(0, ticks_diff(due, ticks_ms())))
+
+    def _is_due(self, post: _Post, halves: int, whole_period: bool) -> bool:
+        if not post.offline or post.chip.online:
+            return whole_period
+        post.wait -= halves
+        return post.wait <= 0
+
+    def _attempt(self, post: _Post, step: "Callable[[Watch], None]") -> bool:
+        try:
+            step(post)
+        except OSError:
+            post.wait = post.misses = min(post.misses + 1, _LONGEST_WAIT)
+            return False
+        return True
+
+    def _report(self, post: _Post, end_of_period: bool) -> None:
+        chip, flags = post.chip, post.flags
+        if post.dropped:
+            post.dropped = False
+            if not post.offline:
+                post.offline = True
+                self._emit(chip, "offline", None)
+        if not post.lapsed:
+            if post.offline:
+                post.offline = False
+                post.misses = 0
+                self._emit(chip, "online", None)
+            if post.reset:
+                post.reset = False
+                self._emit(chip, "reset", None)
+        for word in range(3):
+            if flags[FRESH + word]:
+                self._announce(chip, word, post.begun(word))
+        if end_of_period and flags[ACTIVE] | flags[ACTIVE + 1] | flags[ACTIVE + 2]:
+            post.end_period()
+
+    def _announce(self, chip: "Chip", word: int, begun: int) -> None:
+        for bit in range(16):
+            if not begun >> bit & 1:
+                continue
+            if word == 2:
+                self._emit(chip, KINDS[bit], None)
+                continue
+            # A chip that powers up lit sees its unused pins as open before we can disable them.
+            register, enable = chip._enable_bits(bit)
+            if word or chip._regs[register] & enable:
+                self._emit(chip, "short" if word else "open", bit)
+
+    def _emit(self, chip: "Chip", kind: str, channel: "int | None") -> None:
+        event = Event(chip, kind, channel)
+        if self.on_event:
+            try:
+                self.on_event(event)
+            except Exception as error:
+                print("mpsled: on_event raised", repr(error), "for", event)
+        queue = self._queue
+        queue.append(Event(chip, kind, channel))
+        if len(queue) > self._queue_size:
+            lost = queue.pop(0)
+            queue[0].missed = lost.missed + 1
+            self.dropped += 1
+        if self._arrived:
+            self._arrived.set()

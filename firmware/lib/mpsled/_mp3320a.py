@@ -1,0 +1,251 @@
+"""MP3320A (datasheet revision 1.1): four channels, a charge pump, and blinking of its own."""
+
+from micropython import const
+
+from ._check import number, refuse, whole
+from ._chip import START, commit
+from ._i2c import I2CChip
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from array import array
+    from typing import Any
+
+_ID = const(0x00)
+_MODE = const(0x01)
+_PUMP = const(0x02)
+_CHANNEL = const(0x03)
+_STEP = const(0x04)
+_FPWM = const(0x05)
+_FBLK = const(0x06)
+_DUTYBLK = const(0x07)
+_BLK_TIMES = const(0x08)
+_PROTECTION = const(0x09)
+_FAULTS = const(0x16)
+
+_DMBLK = const(0x10)
+_EN_BIT = const(0x08)
+_BLK_PWM = const(0x02)
+_EN_CP = const(0x01)
+
+_STANDBY_US = const(1600)  # "longer than 1.5ms" after EN goes to 0
+_PWM_CLOCK_HZ = const(31250)
+_BLINK_TICK_MS = 16.384
+_SWITCH = (False, True)
+_ACTIONS = ("none", "flag", "channel_off", "standby")
+_STEPS_US = (None, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1000, 2000, 4000, 8000, 16000, 32000)
+
+
+def _ticks(name: str, ms: float, least: int) -> int:
+    low = (least - 0.5) * _BLINK_TICK_MS if least else 0
+    return max(least, round(number(name, ms, low, 255.4 * _BLINK_TICK_MS) / _BLINK_TICK_MS))
+
+
+def _step_us(name: str, ms: float, steps: int) -> int:
+    """The step time that comes nearest to a ramp of `ms`."""
+    wanted = number(name, ms, 0, 48 * steps) * 1000 / steps
+    return min((abs(step - wanted), step) for step in _STEPS_US if step)[1]
+
+
+class MP3320A(I2CChip):
+    """4 channels of up to 51 mA, at addresses 0x60 to 0x6F, on a bus of at most 400 kHz."""
+
+    max_duty = 1024
+
+    _MAP = "MP3320A"
+    _CHANNELS = 4
+    _ADDRESSES = range(0x60, 0x70)
+    _MAX_HZ = 400_000
+    _WAKE_US = 1000  # it has no enable pin, but `en` may switch its supply
+    _POWER_ON = (0x00, 0x07, 0x20, 0x0F, 0x11, 0x10, 0x20, 0x03, 0x00, 0xA8)
+    _WRITABLE = (0x00, 0x1F, 0xF8, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF)
+    _CONTROL = _MODE
+    _EN = _EN_BIT
+    _DARK = _DMBLK
+    _DUTY = b"\x0e\x02\x03\x01"
+    _ANALOG = (0x0A, 1, 100, 255)
+    _CURRENT = (0, 0, 255, 51)
+    _FLAG_REGISTERS = 1 << _FAULTS
+    _FLAGS = (_FAULTS, 1)
+    _FAULT_PIN = {}
+    _SETTINGS = {
+        "blinking": (_MODE, 4, _SWITCH),
+        "blink_led4": (_MODE, 2, _SWITCH),
+        "blink_then": (_MODE, 1, ("standby", "steady")),
+        "pump": (_MODE, 0, _SWITCH),
+        "pump_mode": (_PUMP, 6, ("auto", 1, 1.5, 2)),
+        "pump_khz": (_PUMP, 3, (200, 400, 666, 800, 1000, 1330, None, None)),
+        "step_up_us": (_STEP, 4, _STEPS_US),
+        "step_down_us": (_STEP, 0, _STEPS_US),
+        "short_action": (_PROTECTION, 6, _ACTIONS),
+        "open_action": (_PROTECTION, 4, _ACTIONS),
+        "short_v": (_PROTECTION, 2, (2, 2.5, 3, 3.5)),
+        "phase_deg": (_PROTECTION, 0, (0, 90, 120, 180)),
+    }
+    _OTHER_SETTINGS = ("pwm_hz", "direct", "blink_period_ms", "blink_on_ms", "blink_times")
+
+    _enabled = False  # the chip has acknowledged EN = 1, so a 0 there is not our doing
+
+    def device_id(self) -> int:
+        """Read the ID register."""
+        return self._read(_ID, 1)[0]
+
+    def is_on(self) -> bool:
+        """False in standby. Reads the chip, which can go to standby by itself."""
+        self._notice_standby()
+        return super().is_on()
+
+    def blink(
+        self, on_ms: float, off_ms: float, times: int = 0, led4: bool = True, then: str = "steady"
+    ) -> None:
+        """Switch on, and let the chip blink the buffered duties `times` times (0: for ever).
+
+        Times go in steps of 16.384 ms. With `led4=False` the fourth channel stays steady.
+        Afterwards the chip is "steady" or in "standby".
+        """
+        on = _ticks("on_ms", on_ms, 1)
+        period = on + _ticks("off_ms", off_ms, 1)
+        if period > 255:
+            raise refuse("on_ms + off_ms", on_ms + off_ms, "at most 4178")
+        self._begin(on, period, 2, 2, times, led4, then, False)
+
+    def breathe(
+        self,
+        period_ms: float,
+        rise_ms: "float | None" = None,
+        fall_ms: "float | None" = None,
+        times: int = 0,
+        then: str = "steady",
+    ) -> None:
+        """Switch on, and let the chip ramp each channel up to its current and down again.
+
+        This needs full duty on all channels, and sets it: choose the colour with set_current().
+        A ramp is assumed to take one step for each current code; the times apply to the channel
+        with the most current. Step times double, so ramps come out coarse: see settings().
+        By default each is the longest that fits half the period.
+        """
+        period = _ticks("period_ms", period_ms, 2)
+        period_us = period * 16384
+        steps = max(self._analog) or 1
+        up = down = max(step for step in _STEPS_US if step and step * steps * 2 <= period_us)
+        if rise_ms is not None:
+            up = _step_us("rise_ms", rise_ms, steps)
+        if fall_ms is not None:
+            down = _step_us("fall_ms", fall_ms, steps)
+        if (up + down) * steps > period_us:
+            raise refuse("period_ms", period_ms, f"at least {(up + down) * steps / 1000} for these ramps")
+        rest_us = period_us - (up + down) * steps  # shared between top and bottom
+        on = min(period - 1, max(1, round((up * steps + rest_us / 2) / 16384)))
+        self._begin(on, period, up, down, times, True, then, True)
+
+    def rearm(self) -> None:
+        """Bring back channels that a fault has switched off, and leave a standby it caused."""
+        super().rearm()
+        self.on()
+
+    def steady(self) -> None:
+        """Stop blinking or breathing."""
+        self.configure(blinking=False, step_up_us=2, step_down_us=2)
+
+    def _begin(
+        self, on: int, period: int, up: int, down: int, times: int, led4: bool, then: str, full: bool
+    ) -> None:
+        regs = self._regs[:]
+        settings = {"step_up_us": up, "step_down_us": down, "blink_led4": led4, "blink_then": then}
+        settings["blink_times"] = whole("times", times, 0, 255)
+        self._encode(regs, self._analog, settings)
+        regs[_FBLK] = period
+        regs[_DUTYBLK] = on
+        regs[_MODE] |= _DMBLK | _EN_BIT
+        if full:
+            self.fill(self.max_duty)
+        commit(self._duty, 0, self._duty, self._frame, 4)
+        self._apply(regs, self._analog, START | 1 << _MODE)  # from standby, so it counts afresh
+
+    def _full_scale(self, r_iset: "float | None") -> int:
+        if r_iset is not None:
+            raise ValueError("the MP3320A has no r_iset: use current_ma")
+        return 51_000
+
+    def _encode(self, regs: "array[int]", analog: bytearray, settings: "dict[str, Any]") -> int:
+        super()._encode(regs, analog, settings)
+        if "pwm_hz" in settings:
+            hz = number("pwm_hz", settings["pwm_hz"], 244, _PWM_CLOCK_HZ)
+            code = int(_PWM_CLOCK_HZ / hz)
+            faster, slower = _PWM_CLOCK_HZ / code, _PWM_CLOCK_HZ / (code + 1)
+            regs[_FPWM] = code if faster - hz <= hz - slower else code + 1
+        if "blink_period_ms" in settings:
+            regs[_FBLK] = _ticks("blink_period_ms", settings["blink_period_ms"], 1)
+        if "blink_on_ms" in settings:
+            regs[_DUTYBLK] = _ticks("blink_on_ms", settings["blink_on_ms"], 0)
+        if "blink_times" in settings:
+            regs[_BLK_TIMES] = whole("blink_times", settings["blink_times"], 0, 255)
+        if "direct" in settings:
+            direct = set(self._channels("direct", settings["direct"]))
+            regs[_CHANNEL] = regs[_CHANNEL] & 0x0F | sum(0x10 << channel for channel in direct)
+        if not regs[_MODE] & _EN_CP:  # then every channel must be a pure current source
+            if "direct" in settings and regs[_CHANNEL] < 0xF0:
+                raise refuse("direct", settings["direct"], "all four channels while pump is False")
+            regs[_CHANNEL] |= 0xF0
+        return 0
+
+    def _decode(self, regs: "array[int]") -> "dict[str, Any]":
+        return {
+            "pwm_hz": _PWM_CLOCK_HZ / regs[_FPWM] if 0 < regs[_FPWM] <= 0x80 else None,
+            "direct": [channel for channel in range(4) if regs[_CHANNEL] & 0x10 << channel],
+            "blink_period_ms": regs[_FBLK] * _BLINK_TICK_MS or None,
+            "blink_on_ms": regs[_DUTYBLK] * _BLINK_TICK_MS,
+            "blink_times": regs[_BLK_TIMES],
+        }
+
+    def _apply(self, regs: "array[int]", analog: bytearray, pending: int) -> None:
+        if pending & 1 << _MODE:  # the user has asked for on or off in so many words
+            self._enabled = False
+        super()._apply(regs, analog, pending)
+
+    def _sync(self) -> None:
+        if self._pending & 1 << _MODE:
+            self._notice_standby()
+        super()._sync()
+
+    def _notice_standby(self) -> None:
+        """Take over a standby that the chip chose, so that no later write ends it.
+
+        It can choose one only with settings that a reset would have wiped.
+        """
+        if not self._enabled:
+            return
+        mode = self._read(_MODE, 1)[0]
+        if mode & _EN_BIT:
+            return
+        actions = self._read(_PROTECTION, 1)[0]
+        if not mode & _BLK_PWM or actions & 0xC0 == 0xC0 or actions & 0x30 == 0x30:
+            self._regs[_MODE] &= ~_EN_BIT
+            self._enabled = False
+
+    def _adopting(self, regs: "array[int]") -> None:
+        self._enabled = bool(regs[_MODE] & _EN_BIT)
+
+    def _excuses(self, register: int, values: "array[int]") -> bool:
+        if register != _MODE:
+            return False
+        self._notice_standby()
+        # The datasheet does not say whether DMBLK stays set after a counted blink.
+        mask = 0x1F & ~_DMBLK if self._regs[_BLK_TIMES] and self._regs[_MODE] & _DMBLK else 0x1F
+        return not (values[_MODE] ^ self._regs[_MODE]) & mask
+
+    def _write(self, register: int, value: int, settle_us: int = 0) -> None:
+        # Even the first write waits: the chip may still be on after the MCU has restarted.
+        standby = register == _MODE and not value & _EN_BIT
+        if standby:
+            self._enabled = False
+        super()._write(register, value, _STANDBY_US if standby else 0)
+        if register == _MODE:
+            self._enabled = not standby
+
+    def _enable_bits(self, channel: int) -> "tuple[int, int]":
+        return _CHANNEL, 1 << channel
+
+    def _decode_flags(self, register: int, value: int, found: "array[int]") -> None:
+        found[0] |= value & 0x0F
+        found[1] |= value >> 4
