@@ -1,0 +1,81 @@
+"""The parts of `mpsled flash` that need no board. host_tests/pico/test_install.py has the rest."""
+
+import socket
+from types import SimpleNamespace
+
+import pytest
+
+from mpsled_tools import UserError, cli, device, flash
+from mpsled_tools.mpy import Target, build_folder
+from mpsled_tools.paths import package_dir
+
+
+@pytest.fixture(autouse=True)
+def no_real_ports(monkeypatch):
+    monkeypatch.setattr("serial.tools.list_ports.comports", list)
+
+
+@pytest.fixture
+def closed_port():
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        yield f"socket://127.0.0.1:{unused.getsockname()[1]}"
+
+
+def refusal(capsys, *words):
+    assert cli.main(["flash", *words]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    return line
+
+
+def test_no_board_is_a_plain_message(closed_port, capsys):
+    assert f"no board at {closed_port}" in refusal(capsys, "pico_demo", "--port", closed_port)
+    assert "no board found" in refusal(capsys, "pico_demo")
+
+
+def test_the_board_file_is_checked_before_the_port_is_opened(closed_port, tmp_path, capsys):
+    (tmp_path / "broken.json").write_text("{")
+    assert "broken.json" in refusal(capsys, str(tmp_path / "broken.json"), "--port", closed_port)
+
+
+@pytest.mark.parametrize("name, version", [("micropython", (1, 22, 2)), ("circuitpython", (9, 0))])
+def test_other_firmware_is_refused(name, version):
+    board = SimpleNamespace(exec=len, eval=lambda code: (name, version, "", 0))
+    with pytest.raises(UserError, match="needs MicroPython 1.23"):
+        device.identify(board)
+
+
+@pytest.mark.parametrize(
+    "machine, mcu",
+    [
+        ("Raspberry Pi Pico W with RP2040", "rp2040"),
+        ("Raspberry Pi Pico2 with RP2350-RISCV", "rp2350"),
+        ("Generic ESP32 module with SPIRAM with ESP32", "esp32"),
+        ("TinyPICO with ESP32-PICO-D4", "esp32"),
+        ("Generic ESP32S3 module with ESP32S3", "esp32s3"),
+        ("LOLIN_C3_MINI with ESP32-C3FH4", "esp32c3"),
+        ("Generic ESP32S2 module with ESP32S2", "esp32s2"),
+        ("PYBv1.1 with STM32F405RG", None),
+    ],
+)
+def test_the_mcu_is_told_from_the_boards_description(machine, mcu):
+    assert flash.mcu_of(machine) == mcu
+
+
+# sys.implementation._mpy is version | sub-version << 8 | architecture << 10, with flags above.
+@pytest.mark.parametrize(
+    "mpy, plain, viper",
+    [
+        (6 | 3 << 8 | 4 << 10, "mpy", "mpy"),
+        (6 | 3 << 8 | 11 << 10 | 1 << 16, "mpy", "mpy"),
+        (6 | 3 << 8, "mpy", "py"),  # no native emitter
+        (6 | 3 << 8 | 15 << 10, "mpy", "py"),  # an architecture of the future
+        (6 | 2 << 8 | 10 << 10, "mpy", "py"),  # other native code
+        (7 | 4 << 10, "py", "py"),  # other bytecode
+        (0, "py", "py"),  # loads no .mpy at all
+    ],
+)
+def test_source_is_sent_where_a_mpy_would_not_load(mpy, plain, viper):
+    files = build_folder(package_dir(), Target.from_board(mpy), "")
+    forms = {(name.startswith("_viper_"), name.rpartition(".")[2]) for name in files}
+    assert forms == {(False, plain), (True, viper)}

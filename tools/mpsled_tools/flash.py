@@ -1,0 +1,122 @@
+"""`mpsled flash`: puts the package, the controller and a board file on a connected board."""
+
+import argparse
+import hashlib
+import re
+from collections.abc import Mapping
+
+from mpremote.transport_serial import SerialTransport
+
+from mpsled_tools import UserError, boardfile, device, paths
+from mpsled_tools.mpy import build_folder
+
+_PACKAGE = "/lib/mpsled"
+_RECORD = f"{_PACKAGE}/installed.txt"
+_PARTIAL = f"{_PACKAGE}/partial.tmp"
+_MARK = b"# mpsled controller"
+
+# These run on the board.
+_HELPERS = """
+import os
+def _head(path, size=-1):
+    try:
+        with open(path, 'rb') as file:
+            return file.read(size)
+    except OSError:
+        return b''
+def _digest(path):
+    try:
+        import hashlib
+        digest = hashlib.sha256()
+        with open(path, 'rb') as file:
+            while block := file.read(512):
+                digest.update(block)
+        return digest.digest()
+    except (OSError, ImportError, AttributeError):
+        return None
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("board", metavar="BOARD", help="a board file, or a shipped board's name")
+    device.add_port_argument(parser)
+    parser.add_argument(
+        "--force", action="store_true", help="replace another program's main.py and board.json"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    board_file = boardfile.load(args.board)
+    with device.connect(args.port) as board:
+        machine, target = device.identify(board)
+        if mcu_of(machine) != board_file.mcu:
+            raise UserError(
+                f"{board_file.path.name} is for an {board_file.mcu.upper()}, "
+                f"but the connected board is '{machine}'"
+            )
+        board.exec(_HELPERS)
+        recorded = board.eval(f"_head({_RECORD!r})").decode(errors="replace").split()
+        if not args.force:
+            _refuse_foreign_files(board, recorded)
+        files = build_folder(paths.package_dir(), target, _PACKAGE + "/")
+        # main.py goes last, so that a first install cut short does not start half a package.
+        files |= {"/board.json": board_file.utf8, "/main.py": paths.main_py().read_bytes()}
+        print(f"Installing {board_file.path.name} on {machine}")
+        _install(board, files, recorded)
+        for shadow in ("/mpsled", "/mpsled.py", "/mpsled.mpy"):
+            if board.fs_exists(shadow):
+                print(f"Warning: {shadow} on the board hides {_PACKAGE}. Remove it.")
+    print("Done. The board is restarting.")
+    return 0
+
+
+def mcu_of(machine: str) -> str | None:
+    """A board file's name for the MCU in a description such as "Foo with ESP32-S3"."""
+    chip = machine.rpartition(" with ")[2].lower().replace("-", "")
+    match = re.match(r"rp2040|rp2350|esp32([chps]\d)?", chip)
+    return match[0] if match else None
+
+
+def _refuse_foreign_files(board: SerialTransport, recorded: list[str]) -> None:
+    main = board.eval("_head('/main.py', 64)")
+    if main and main.splitlines()[0].strip() == _MARK:
+        return
+    if main:
+        foreign = "main.py"
+    elif "/board.json" not in recorded and board.fs_exists("/board.json"):
+        foreign = "board.json"
+    else:
+        return
+    raise UserError(
+        f"the board has a {foreign} that mpsled did not install; "
+        "save it, then replace it with --force (make: FORCE=1)"
+    )
+
+
+def _install(board: SerialTransport, files: Mapping[str, bytes], recorded: list[str]) -> None:
+    for folder in ("/lib", _PACKAGE):
+        if not board.fs_isdir(folder):
+            board.fs_mkdir(folder)
+    present = {f"{_PACKAGE}/{entry.name}" for entry in board.fs_listdir(_PACKAGE)}
+    # A module's other form goes too, recorded or not: mip installs .py, which would hide a .mpy.
+    twins = {path.rpartition(".")[0] + suffix for path in files for suffix in (".py", ".mpy")}
+    stale = sorted((present & {*recorded, *twins}) - {*files, _RECORD, _PARTIAL})
+
+    # Recorded before they are written, so that an interrupted run leaves no file unaccounted for.
+    _update(board, _RECORD, "\n".join([*files, *stale]).encode())
+    for number, (path, content) in enumerate(files.items(), 1):
+        print(f"[{number:2}/{len(files)}] {path} ", end="", flush=True)
+        print(f"{len(content)} bytes" if _update(board, path, content) else "unchanged")
+    for path in stale:
+        board.fs_rmfile(path)
+        print(f"removed {path}")
+    _update(board, _RECORD, "\n".join(files).encode())
+
+
+def _update(board: SerialTransport, path: str, content: bytes) -> bool:
+    """Write the file unless it is there already. It gets its name only when it is whole."""
+    if board.eval(f"_digest({path!r})") == hashlib.sha256(content).digest():
+        return False
+    board.fs_writefile(_PARTIAL, content, chunk_size=512)
+    board.exec(f"os.rename({_PARTIAL!r}, {path!r})")
+    return True
