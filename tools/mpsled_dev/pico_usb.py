@@ -2,6 +2,7 @@
 
 import select
 import socket
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -108,6 +109,9 @@ def _pump(
             data = b""
             with suppress(ConnectionError):
                 data = client.recv(4096)
+                if sys.platform == "linux":
+                    # Or the second of mpremote's two small writes waits 40 ms for this ACK.
+                    client.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
             console.send(data)
             if not data:
                 client.close()

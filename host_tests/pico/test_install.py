@@ -1,0 +1,172 @@
+"""Getting onto a board, with real mpremote and the emulated Pico."""
+
+import ast
+import json
+import subprocess
+import sys
+
+import pytest
+from mpremote.transport import Transport
+
+from mpsled_dev import ROOT, board_tests
+from mpsled_dev.pico import Pico, firmware_files
+from mpsled_tools import cli, paths
+
+LIST_FILES = """
+import os
+def sizes(folder):
+    found = {}
+    for name, kind, _, size in os.ilistdir('/' + folder):
+        found.update(sizes(folder + name + '/') if kind == 0x4000 else {folder + name: size})
+    return found
+print(sizes(''))
+"""
+
+# What matters about a controller with a watchdog: after Ctrl-C, only a timer feeds it.
+GUARDED = b"""# mpsled controller
+import machine, time
+watchdog = machine.WDT(timeout=300)
+timer = machine.Timer(period=50, callback=lambda timer: watchdog.feed())
+while True:
+    time.sleep(1)
+"""
+
+CASE = "import unittest\nclass Case(unittest.TestCase):\n  def test(self):\n    "
+
+
+def sizes(files):
+    return {name: len(content) for name, content in files.items()}
+
+
+def files_on(pico):
+    pico.wait(150)  # a restart may be on its way
+    return ast.literal_eval(pico.run(LIST_FILES))
+
+
+def starts(pico):
+    started = any("mpsled:" in pico.wait(100) for _ in range(40))
+    pico.wait(100)  # for its watchdog
+    return started
+
+
+def flash(pico, *words):
+    with pico.serve() as port:
+        return cli.main(["flash", *words, "--port", port])
+
+
+@pytest.fixture
+def small_package(tmp_path, monkeypatch):
+    """A package and a controller that copy quickly, for tests of what flash leaves and removes."""
+    (tmp_path / "mpsled").mkdir()
+    (tmp_path / "mpsled/__init__.py").write_text(f"TABLE = {bytes(range(256)) * 6!r}")
+    (tmp_path / "main.py").write_text("# mpsled controller\nimport mpsled\nprint('started')\n")
+    monkeypatch.setattr(paths, "package_dir", lambda: tmp_path / "mpsled")
+    monkeypatch.setattr(paths, "main_py", lambda: tmp_path / "main.py")
+
+
+def test_flash_installs_a_package_that_imports(capsys):
+    with Pico() as pico:
+        assert flash(pico, "pico_demo") == 0
+        found = files_on(pico)
+        assert pico.run("import mpsled\nprint(mpsled.Panel.__name__, mpsled.__file__)").split() == [
+            "Panel",
+            "/lib/mpsled/__init__.mpy",
+        ]
+    assert found.pop("lib/mpsled/installed.txt") and found.pop("board.json")
+    assert found == sizes(firmware_files() | {"main.py": paths.main_py().read_bytes()})
+    assert f"[{len(found) + 1}/{len(found) + 1}] /main.py" in capsys.readouterr().out
+
+
+def test_flash_removes_only_its_own_files_and_keeps_a_watchdog_fed(small_package, capsys):
+    theirs = {"notes.txt": b"1", "lib/other.py": b"22", "lib/mpsled/extra.py": b"333"}
+    ours = {
+        "main.py": GUARDED,
+        "lib/mpsled/__init__.py": b"# from mip",
+        "lib/mpsled/old.mpy": b"M",
+        "lib/mpsled/installed.txt": b"/lib/mpsled/old.mpy\n/lib/other.py\n/lib/mpsled/../other.py",
+    }
+    with Pico(theirs | ours) as pico:
+        pico.wait(200)
+        assert flash(pico, "pico_demo") == 0
+        found = files_on(pico)
+        assert pico.run("import sys\nprint('mpsled' in sys.modules)") == "True\n"  # it restarted
+        capsys.readouterr()
+        assert flash(pico, "pico_demo") == 0
+    assert capsys.readouterr().out.count("unchanged") == 3
+    assert sizes(theirs).items() <= found.items()
+    new = {"main.py", "board.json", "lib/mpsled/__init__.mpy", "lib/mpsled/installed.txt"}
+    assert set(found) == new | set(theirs)
+
+
+@pytest.mark.parametrize("name", ["main.py", "board.json"])
+def test_someone_elses_file_is_replaced_only_with_force(small_package, name, capsys):
+    with Pico({name: b"[1]"}) as pico:
+        assert flash(pico, "pico_demo") == 1
+        assert f"has a {name} that mpsled did not install" in capsys.readouterr().err
+        assert files_on(pico) == {name: 3}
+        assert flash(pico, "pico_demo", "--force") == 0
+        assert files_on(pico)[name] > 3
+
+
+def test_the_wrong_kind_of_board_is_left_untouched(capsys):
+    with Pico() as pico:
+        assert flash(pico, "esp32_lamp", "--force") == 1
+        assert files_on(pico) == {}
+    assert "connected board is 'Raspberry Pi Pico with RP2040'" in capsys.readouterr().err
+
+
+def test_an_interrupted_flash_leaves_no_half_written_module(small_package, monkeypatch):
+    write = Transport.fs_writefile
+
+    def write_half(board, path, content, **options):
+        write(board, path, content[:1000], **options)
+        if len(content) > 1000:
+            raise KeyboardInterrupt
+
+    with Pico({"lib/mpsled/__init__.mpy": b"old"}) as pico:
+        with monkeypatch.context() as patch:
+            patch.setattr(Transport, "fs_writefile", write_half)
+            assert flash(pico, "pico_demo") == 130
+        assert files_on(pico)["lib/mpsled/__init__.mpy"] == 3
+        assert flash(pico, "pico_demo") == 0
+        assert "lib/mpsled/partial.tmp" not in files_on(pico)
+        assert pico.run("import mpsled\nprint(len(mpsled.TABLE))") == "1536\n"
+
+
+def test_mip_installs_from_package_json():
+    with Pico() as pico:
+        with pico.serve() as port:
+            command = ["-m", "mpremote", "connect", port, "mip", "install", "./package.json"]
+            subprocess.run([sys.executable, *command], cwd=ROOT, check=True, timeout=1200)
+        sources = paths.package_dir().glob("*.py")
+        assert files_on(pico) == {f"lib/mpsled/{s.name}": s.stat().st_size for s in sources}
+        assert pico.run("from mpsled import Panel\nprint(Panel.__name__)") == "Panel\n"
+
+
+def test_the_board_runner_reports_failures_outlasts_a_watchdog_and_tidies_up(tmp_path, capsys):
+    tests = {
+        "test_a": "import mpsled_sim; mpsled_sim.install(); from mpsled import MPQ7225",
+        "test_b": "import sys, time; time.sleep(9); self.assertFalse('test_a' in sys.modules)",
+        "test_c": "self.assertEqual(1, 2)",
+    }
+    for name, body in tests.items():
+        (tmp_path / f"{name}.py").write_text(CASE + body)
+    files = {"main.py": GUARDED, "lib/mpsled/__init__.py": b"raise ImportError"}
+    with Pico(files) as pico:
+        pico.wait(200)
+        with pico.serve() as port:
+            assert board_tests.run(port, tests=tmp_path) == 1
+        assert files_on(pico) == sizes(files)
+    output = capsys.readouterr().out
+    assert "test_c: 0 passed, 1 failed" in output
+    assert output.endswith("\n2 passed, 1 failed, 0 skipped\n"), output
+
+
+def test_flash_breaks_into_the_real_controller_and_restarts_it():
+    config = json.loads(paths.find_board("pico_demo").read_text()) | {"watchdog_ms": 2000}
+    installed = {"board.json": json.dumps(config).encode(), "main.py": paths.main_py().read_bytes()}
+    with Pico(firmware_files() | installed) as pico:
+        assert starts(pico)
+        assert flash(pico, "pico_tail_light") == 0
+        assert starts(pico)
+        assert files_on(pico)["board.json"] == paths.find_board("pico_tail_light").stat().st_size
