@@ -1,0 +1,97 @@
+"""Every way of installing gives the files that are in the tree."""
+
+import json
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import mpsled
+from mpsled_dev import ROOT
+from mpsled_tools.mpy import compile_file
+
+PACKAGE = ROOT / "firmware/lib/mpsled"
+MODULES = sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py"))
+BOARDS = sorted(path.name for path in (ROOT / "boards").glob("*.json"))
+VERSION = re.search(r'^version = "(.+)"', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)[1]
+
+
+def test_package_json_lists_every_module():
+    listed = json.loads((ROOT / "package.json").read_text())
+    expected = [[f"mpsled/{name}", f"firmware/lib/mpsled/{name}"] for name in MODULES]
+    assert listed == {"version": VERSION, "deps": [], "urls": expected}, "run `make generate`"
+
+
+def test_manifest_freezes_every_module():
+    frozen, described = [], {}
+
+    def package(name, base_path):
+        folder = ROOT / base_path / name
+        frozen.extend(path.relative_to(folder).as_posix() for path in folder.rglob("*.py"))
+
+    runpy.run_path(str(ROOT / "manifest.py"), {"metadata": described.update, "package": package})
+    assert "__init__.py" in frozen
+    assert sorted(frozen) == MODULES
+    assert described["version"] == mpsled.__version__ == VERSION
+
+
+# The numbers are MP_NATIVE_ARCH_* of MicroPython's py/persistentcode.h.
+@pytest.mark.parametrize(
+    "arch, number", [("armv6m", 4), ("armv7emsp", 7), ("xtensawin", 10), ("rv32imc", 11)]
+)
+def test_all_firmware_compiles_and_only_viper_modules_hold_native_code(arch, number):
+    for source in sorted((ROOT / "firmware").rglob("*.py")):
+        header = compile_file(source, arch)[:3]
+        assert header[:2] == b"M\x06", source
+        if source.parent == PACKAGE:
+            # `mpsled flash` goes by the name to tell what a board without an emitter can load.
+            assert header[2] >> 2 == (number if source.name.startswith("_viper_") else 0), source
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_a_wheel_built_through_git_works_outside_the_checkout(tmp_path):
+    # A repository of the working tree, so that this tests what is about to be committed.
+    repo, site = tmp_path / "repo", tmp_path / "site"
+    for name in run("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).splitlines():
+        if (ROOT / name).is_file():
+            (repo / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, repo / name)
+    env = {k: v for k, v in os.environ.items() if not k.startswith("GIT_")}
+    who = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for step in (["init"], ["add", "."], [*who, "commit", "--no-gpg-sign", "-m", "Test"]):
+        run("git", *step, cwd=repo, env=env)
+
+    pip = [sys.executable, "-m", "pip"]
+    build = ["wheel", "--no-deps", "--no-build-isolation", "-w", tmp_path]
+    run(*pip, *build, f"git+{repo.as_uri()}", env=env)
+    (wheel,) = tmp_path.glob("*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        folders = {name.split("/")[0] for name in archive.namelist()}
+        entry_points = archive.read(f"mpsled-{VERSION}.dist-info/entry_points.txt").decode()
+    assert folders == {"mpsled", "mpsled_sim", "mpsled_tools", f"mpsled-{VERSION}.dist-info"}
+    assert re.search(r"\[pytest11\]\n.* = mpsled_sim.pytest_plugin", entry_points)
+
+    run(*pip, "install", "--no-deps", "--no-index", "--target", site, wheel)
+    outside = {"cwd": tmp_path, "env": env | {"PYTHONPATH": str(site)}}
+    code = (
+        "import mpsled_sim.pytest_plugin as plugin; from mpsled_tools.paths import *\n"
+        "print(package_dir(), main_py(), boards_dir(), plugin.__file__, sep='\\n')"
+    )
+    found = [Path(line) for line in run(sys.executable, "-c", code, **outside).splitlines()]
+    assert all(path.is_relative_to(site.resolve()) for path in found)
+    package, main, boards, _ = found
+    assert sorted(path.name for path in package.glob("*.py")) == MODULES
+    assert main.read_bytes() == (ROOT / "firmware/main.py").read_bytes()
+    assert sorted(path.name for path in boards.iterdir()) == BOARDS
+    assert "CRC ok" in run(site / "bin/mpsled", "decode", "550500F6", **outside)
