@@ -52,7 +52,9 @@ def crc_table(lsb_first: bool) -> bytes:
 
 
 def literal(data: bytes, indent: str) -> str:
-    rows = ("".join(f"\\x{byte:02x}" for byte in data[at : at + 16]) for at in range(0, len(data), 16))
+    rows = (
+        "".join(f"\\x{byte:02x}" for byte in data[at : at + 16]) for at in range(0, len(data), 16)
+    )
     return "(\n" + "".join(f'{indent}    b"{row}"\n' for row in rows) + indent + ")"
 
 
@@ -62,12 +64,12 @@ def sources() -> dict[Path, str]:
     curves = "".join(
         f'    "{name}": {literal(curve_table(curve), "    ")},\n' for name, curve in CURVES.items()
     )
+    crcs = "".join(f"    {literal(crc_table(order), '    ')},\n" for order in (False, True))
     return {
         PACKAGE / "_curve_tables.py": head("256 little-endian words a curve.")
         + f"TABLES = {{\n{curves}}}\n",
-        PACKAGE / "_crc_tables.py": head("CRC-8, polynomial 0x31, in both bit orders.")
-        + f"MSB_FIRST = {literal(crc_table(False), '')}\n"
-        + f"LSB_FIRST = {literal(crc_table(True), '')}\n",
+        PACKAGE / "_crc_tables.py": head("CRC-8 of polynomial 0x31: MSB first, then LSB first.")
+        + f"TABLES = (\n{crcs})\n",
     }
 
 

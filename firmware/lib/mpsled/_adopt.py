@@ -2,8 +2,8 @@
 
 from array import array
 
-from ._faults import read
-from ._layout import ANALOG, HIGH, LOW, mask, places, power_on
+from ._flags import read
+from ._regmap import ANALOG, HIGH, LOW, regmap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,9 +12,10 @@ if TYPE_CHECKING:
     from ._chip import Chip
 
 
-def take_over(chip: "Chip", settings: "dict[str, Any]") -> None:
+def adopt(chip: "Chip", settings: "dict[str, Any]") -> None:
     """Make the chip's registers the driver's copy, and mark the given settings as pending."""
-    table = places(chip)
+    known = regmap(chip)
+    table, masks = known.places, known.masks
     held = array("H", bytes(2 * len(table)))
     for register, place in enumerate(table):
         if place or register < len(chip._regs):
@@ -22,9 +23,11 @@ def take_over(chip: "Chip", settings: "dict[str, Any]") -> None:
     regs = array("H", chip._POWER_ON)
     for register, writable in enumerate(chip._WRITABLE):
         regs[register] = regs[register] & ~writable | held[register] & writable
-    chip._adopting(regs)
+    known.adopt(chip, regs)
 
-    untouched = all(held[at] & mask(chip, p & 3) == power_on(chip, p & 3) for at, p in enumerate(table) if p)
+    untouched = all(
+        held[at] & masks[p & 3] == known.power_on[p & 3] for at, p in enumerate(table) if p
+    )
     if untouched and not regs[chip._CONTROL] & chip._EN:
         return  # fresh from power-up and in standby: there is no light to keep
 
@@ -33,10 +36,10 @@ def take_over(chip: "Chip", settings: "dict[str, Any]") -> None:
     for register, place in enumerate(table):
         channel, part = place >> 2, place & 3
         if part == ANALOG:
-            analog[channel] = held[register] & mask(chip, part)
+            analog[channel] = held[register] & masks[part]
         elif part == HIGH:
-            low = held[register - 1] & mask(chip, LOW)
-            high = held[register] & mask(chip, part)
+            low = held[register - 1] & masks[LOW]
+            high = held[register] & masks[part]
             duties[channel] = min(high << chip._DUTY[2] | low, chip.max_duty)
     wanted, wanted_analog = regs[:], analog[:]
     forced = chip._encode(wanted, wanted_analog, settings)
@@ -59,7 +62,7 @@ def _probe(chip: "Any", held: "array[int]") -> None:
     before = bytes(held[low + i] for i in range(stride + 1))
     burst = bytes(chip._read(low, stride + 1)[: stride + 1])
     burst_read = burst == before and len(set(before)) > 1
-    bits = mask(chip, LOW)
+    bits = regmap(chip).masks[LOW]
     trial = bytes((low, before[0] & bits)) + before[1:-1] + bytes((before[-1] & bits ^ 1,))
     chip.burst_write = chip._try_burst(trial) and chip._read(low + stride, 1)[0] & bits == trial[-1]
     chip.burst_read = burst_read

@@ -3,7 +3,7 @@
 import json
 
 from ._check import refuse, whole
-from ._errors import one_of
+from ._wording import one_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -102,7 +102,11 @@ class Keys:
         """One of `choices`; names may be in any case."""
         value = self.take(key, default)
         for choice in choices:
-            if choice == value or isinstance(value, str) and str(choice).lower() == value.strip().lower():
+            if (
+                choice == value
+                or isinstance(value, str)
+                and str(choice).lower() == value.strip().lower()
+            ):
                 return choice
         raise self.error(key, str(refuse(key, value, choices)))
 

@@ -8,7 +8,8 @@ from ._check import whole
 from ._easing import easing
 from ._panel import Panel
 from ._player import Player
-from ._zone import expand
+from ._regmap import regmap
+from ._zone_spec import expand
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -103,7 +104,9 @@ class Parser:
                 raise keys.error("id", "UART 0 carries the esp32's REPL: use 1 or 2")
             bus["link"] = link = object.__new__(mpsled.UartCan)
             options = (("baud", 2_000_000), ("echo", True), ("crc", "msb"), ("reply_crc", "fresh"))
-            values = [keys.take(*option) for option in options + (("burst", True), ("gap_us", 2000))]
+            values = [
+                keys.take(*option) for option in options + (("burst", True), ("gap_us", 2000))
+            ]
             keys.call("", link._prepare, *values)
             lines = ("tx", "rx")
         bus["type"] = kind
@@ -113,7 +116,9 @@ class Parser:
                 block = pin >> 1 & 1 if kind == "i2c" else pin + 4 >> 3 & 1
                 role = pin & (3 if kind == "uartcan" and mcu == "rp2040" else 1)
                 if block != bus["id"] or role != place:
-                    raise keys.error(line, f"pin {pin} cannot be {line} of {kind} {bus['id']} on the {mcu}")
+                    raise keys.error(
+                        line, f"pin {pin} cannot be {line} of {kind} {bus['id']} on the {mcu}"
+                    )
         block_name = f"{kind} {bus['id']}"
         other = self._blocks.setdefault(block_name, keys.where)
         if other != keys.where and bus["id"] != "soft":
@@ -135,10 +140,9 @@ class Parser:
         name = keys.choice("bus", board._buses, only) if only else keys.choice("bus", board._buses)
         bus = board._buses[name]
         if on_uart != (bus["type"] == "uartcan"):
-            raise keys.error("bus", f"the {part} cannot be on {name}, which is of type {bus['type']}")
-        if not on_uart and bus["hz"] > driver._MAX_HZ:
-            fault = f"{bus['hz']} is too fast for the {part} at {keys.where} (at most {driver._MAX_HZ})"
-            raise Keys("buses." + name, {}).error("hz", fault)
+            raise keys.error(
+                "bus", f"the {part} cannot be on {name}, which is of type {bus['type']}"
+            )
         r_iset, en = keys.take("r_iset", None), keys.take("en", None)
         if en is not None:
             self._pin(keys, "en", en, "en")
@@ -154,9 +158,13 @@ class Parser:
         for address in addresses:
             chip, settings = object.__new__(driver), keys.rest()
             keys.call("", chip._prepare, address, r_iset, settings)
+            max_hz = regmap(chip).max_hz
+            if bus.get("hz", 0) > max_hz:
+                fault = f"{bus['hz']} is too fast for {chip}, which takes at most {max_hz}"
+                raise Keys("buses." + name, {}).error("hz", fault)
             for other in board._wiring:
                 if other[1] == name and other[0].address == address:
-                    raise keys.error("address", f"{other[0].name} has that address on {name} already")
+                    raise keys.error("address", f"{other[0]} has that address on {name} already")
             board._wiring.append((chip, name, en, adopt, settings))
 
     def _panel(self, top: Keys) -> None:
@@ -168,14 +176,24 @@ class Parser:
         for name, keys in top.named("zones", {}):
             keys.allow(("channels", "order", "white"))
             channels = keys.take("channels")
-            keys.call("", panel.add_zone, name, channels, keys.take("order", None), keys.take("white", None))
+            keys.call(
+                "",
+                panel.add_zone,
+                name,
+                channels,
+                keys.take("order", None),
+                keys.take("white", None),
+            )
 
     def _cue(self, keys: Keys) -> "tuple[int, Any, Any, int, str]":
         name = keys.choice("effect", _EFFECTS)
         make, options = _EFFECTS[name]
         keys.allow(options.split() + ["zone", "after_ms", "fade_ms", "fade_ease"])
         zone = keys.take("zone", None)
-        after_ms, fade_ms = keys.whole("after_ms", 0, _DAY_MS, 0), keys.whole("fade_ms", 0, _DAY_MS, 0)
+        after_ms, fade_ms = (
+            keys.whole("after_ms", 0, _DAY_MS, 0),
+            keys.whole("fade_ms", 0, _DAY_MS, 0),
+        )
         ease = keys.take("fade_ease", "in_out")
         keys.call("fade_ease", easing, ease)
         frames = [keys.take("frames")] if name == "keyframes" else []
@@ -193,6 +211,6 @@ class Parser:
         board._hot_brightness = keys.whole("hot_brightness", 0, 255, 64)
         board._cool_ms = keys.whole("cool_ms", 0, _DAY_MS, 2000)
         for chip, _, _, _, settings in board._wiring if pins else ():
-            for key, needed in chip._FAULT_PIN.items():
+            for key, needed in regmap(chip).fault_pin.items():
                 if settings.get(key, needed) != needed:
-                    raise keys.error("pin", f"a fault pin needs {key} = {needed} on {chip.name}")
+                    raise keys.error("pin", f"a fault pin needs {key} = {needed} on {chip}")

@@ -4,14 +4,15 @@ from time import sleep_ms
 
 from ._check import refuse, whole
 from ._chip import Chip
-from ._crc_tables import LSB_FIRST, MSB_FIRST
+from ._crc_tables import TABLES
 from ._inspect import Report
+from ._regmap import full_ua
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_TABLES = (("msb", MSB_FIRST), ("lsb", LSB_FIRST))
+MSB_FIRST, LSB_FIRST = TABLES
 _TRIM = 0x17  # the MPQ7225's first analog register
 _LISTEN_MS = 5  # longer than any exchange, and than the gap after a broken one
 
@@ -64,7 +65,9 @@ def _check_i2c(chip: "Any", needed: Report) -> "Any":
     trial = bytes((low, 1, 2))
     taken = chip._try_burst(trial)
     singly = (chip._read(low, 1)[0], chip._read(low + 1, 1)[0])
-    print(f"     wrote {_hex(trial)}{'' if taken else ' (refused)'}, then read singly {_hex(singly)}")
+    print(
+        f"     wrote {_hex(trial)}{'' if taken else ' (refused)'}, then read singly {_hex(singly)}"
+    )
     _verdict("auto-increment on writes", singly == (1, 2), needed, "burst", False)
     chip._write(low, 3)
     chip._write(low + 1, 4)
@@ -104,7 +107,9 @@ class _UartCheck:
         sleep_ms(6)
         if not self._check_request() or not self._check_reply():
             return None
-        chip = driver(self._open(**dict(self._needed.items(), burst=False)), self._head >> 4, **options)
+        chip = driver(
+            self._open(**dict(self._needed.items(), burst=False)), self._head >> 4, **options
+        )
         self._check_stepping(chip)
         self._check_silence()
         return chip
@@ -129,7 +134,7 @@ class _UartCheck:
         body = bytes((self._head | 5, 0))
         if _crc(MSB_FIRST, body) == _crc(LSB_FIRST, body):
             body = bytes((self._head | 5, 1))
-        for order, self._table in _TABLES:
+        for order, self._table in (("msb", MSB_FIRST), ("lsb", LSB_FIRST)):
             if self._ask(body)[1]:
                 _verdict("echo", self._echo, self._needed, "echo", False)
                 _verdict("CRC bit order", order == "msb", self._needed, "crc", order)
@@ -146,7 +151,7 @@ class _UartCheck:
         for register in (0, 1, 2):  # one reply could fit by chance
             frame, reply = self._ask(bytes((self._head | 5, register)))
             if len(reply) != 4 or reply[0] & 0xC7 != 0x80:
-                print("FAIL reply format: not a status byte, two of data and a CRC. No option mends it.")
+                print("FAIL reply format: not status, two data bytes and CRC. No option mends it.")
                 return False
             crcs = {
                 "fresh": _crc(self._table, reply[:3]),
@@ -186,7 +191,7 @@ def _walk(chip: "Any", walk_ms: int) -> None:
         chip[channel] = chip.max_duty // 50
         try:
             chip.show()
-            ma = f", {chip.current(channel):.1f} mA peak" if chip._full_ua else ""
+            ma = f", {chip.current(channel):.1f} mA peak" if full_ua(chip) else ""
             print(f"     channel {channel} (pin LED{channel + 1}) is lit{ma}")
             sleep_ms(walk_ms)
         finally:

@@ -6,6 +6,7 @@ from micropython import const
 
 from ._check import number
 from ._panel import kernels
+from ._regmap import full_ua, regmap
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -19,25 +20,30 @@ _PATIENCE = const(4)  # passes that keep every lit channel lit
 
 
 def _check_known(chip: "Chip") -> None:
-    if not chip._full_ua:
-        raise ValueError(f"the current of {chip.name} is unknown: give it r_iset")
+    if not full_ua(chip):
+        raise ValueError(f"the current of {chip} is unknown: give it r_iset")
     setting = chip._SETTINGS.get("global_dim")
     if setting and chip._regs[setting[0]] >> setting[1] & 1:
-        raise ValueError(f"the current of {chip.name} is unknown under global_dim")
+        raise ValueError(f"the current of {chip} is unknown under global_dim")
 
 
 def _microamps(chip: "Chip", channel: int, enables: "array[int]") -> int:
     """A channel's current at full duty. `enables` is from _enables()."""
     regs = chip._regs
-    if not regs[chip._CONTROL] & chip._EN or not regs[enables[2 * channel]] & enables[2 * channel + 1]:
+    if (
+        not regs[chip._CONTROL] & chip._EN
+        or not regs[enables[2 * channel]] & enables[2 * channel + 1]
+    ):
         return 0
     _, offset, steps, _ = chip._CURRENT
-    return (chip._full_ua * (chip._analog[channel] + offset) + steps - 1) // steps
+    return (full_ua(chip) * (chip._analog[channel] + offset) + steps - 1) // steps
 
 
 def _enables(chip: "Chip") -> "array[int]":
     """Each channel's enable register and bits, in a form that is read without allocating."""
-    return array("H", [item for channel in range(len(chip)) for item in chip._enable_bits(channel)])
+    return array(
+        "H", [item for channel in range(len(chip)) for item in regmap(chip).enable_bits(channel)]
+    )
 
 
 def estimate_ma(chips: "tuple[Chip, ...]") -> float:
@@ -46,7 +52,9 @@ def estimate_ma(chips: "tuple[Chip, ...]") -> float:
         _check_known(chip)
         enables = _enables(chip)
         for channel in range(len(chip)):
-            total += _microamps(chip, channel, enables) / 1000 * chip._frame[channel] / chip.max_duty
+            total += (
+                _microamps(chip, channel, enables) / 1000 * chip._frame[channel] / chip.max_duty
+            )
     return total
 
 
@@ -59,31 +67,14 @@ class Budget:
         self._weights = panel._out[:]  # uA for each step of duty, times 1024
         self._earlier = panel._out[:]  # the frame before the one in panel._out
         self._held = array("i", [-1] * len(panel.chips))  # uA of a chip that is out of reach
-        self._entries = []
-        tables = {}
-        for chip, first, _, _, _ in panel._slots:
-            if chip._MAP not in tables:
-                tables[chip._MAP] = _enables(chip)
-            entry = (chip, chip._regs[:], chip._analog[:], first, tables[chip._MAP])
-            self._entries.append(entry)
-            self._weigh(*entry)
+        self._edits = array("i", self._held)
+        self._enables = {chip._MAP: _enables(chip) for chip in panel.chips}
+        self._follow()
 
     def prepare(self) -> None:
         """Before a frame: follow changed currents, and allow for chips that cannot be dimmed."""
-        panel, held = self._panel, self._held
-        allowed = self._limit
-        i = 0
-        for chip, regs, analog, first, enables in self._entries:
-            if chip._analog != analog or chip._regs != regs:
-                self._weigh(chip, regs, analog, first, enables)
-            if chip.online:
-                held[i] = -1
-            else:
-                if held[i] < 0:
-                    held[i] = self._last_load(first, first + len(chip))
-                allowed -= held[i]
-            i += 1
-        self._allowed = max(allowed, 0)
+        self._follow()
+        panel = self._panel
         panel._out, self._earlier = self._earlier, panel._out
 
     def fit(self) -> None:
@@ -119,14 +110,26 @@ class Budget:
             load += max(self._panel._out[i], self._earlier[i]) * self._weights[i] + 1023 >> 10
         return load
 
-    def _weigh(
-        self, chip: "Chip", regs: "array[int]", analog: bytearray, first: int, enables: "array[int]"
-    ) -> None:
+    def _follow(self) -> None:
+        held, edits = self._held, self._edits
+        allowed = self._limit
+        i = 0
+        for chip, first, count, _ in self._panel._slots:
+            if chip._edits != edits[i]:
+                self._weigh(chip, first)
+                edits[i] = chip._edits
+            if chip.online:
+                held[i] = -1
+            else:
+                if held[i] < 0:
+                    held[i] = self._last_load(first, first + count)
+                allowed -= held[i]
+            i += 1
+        self._allowed = allowed if allowed > 0 else 0
+
+    def _weigh(self, chip: "Chip", first: int) -> None:
         _check_known(chip)
-        for register in range(len(regs)):
-            regs[register] = chip._regs[register]
-        full = chip.max_duty
-        for channel in range(len(analog)):
-            analog[channel] = chip._analog[channel]
+        enables, full = self._enables[chip._MAP], chip.max_duty
+        for channel in range(len(chip)):
             weight = (_microamps(chip, channel, enables) * 1024 + full - 1) // full
             self._weights[first + channel] = weight

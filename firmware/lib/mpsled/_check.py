@@ -8,10 +8,11 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-def refuse(name: str, value: object, allowed: "str | Iterable[object]") -> ValueError:
-    from ._errors import refusal
+def refuse(name: str, value: object, choices: "str | Iterable[object]") -> ValueError:
+    """The error to raise. `choices` may be a text."""
+    from ._wording import refuse
 
-    return refusal(name, value, allowed)
+    return refuse(name, value, choices)
 
 
 def whole(name: str, value: "Any", low: int, high: int) -> int:

@@ -24,15 +24,15 @@ def packed_hsv(hue: int, saturation: int, value: int) -> int:
     return rgb
 
 
-def parse(name: str, color: "Any") -> "tuple[int, int, int, int]":
-    """Four levels from "#rrggbb", "#rrggbbww", or a list of three or four."""
+def parse(name: str, color: "Any", white: int = 0) -> "tuple[int, int, int, int]":
+    """Four levels from "#rrggbb[ww]" or a list of three or four. `white` fills the fourth."""
     parts = color
     if isinstance(color, str):
         digits = color[1:].lower()
         parts = None
-        if color[:1] == "#" and len(digits) % 2 == 0 and all(c in "0123456789abcdef" for c in digits):
+        if color[:1] == "#" and len(digits) % 2 == 0 and not digits.strip("0123456789abcdef"):
             parts = [int(digits[at : at + 2], 16) for at in range(0, len(digits), 2)]
     if not isinstance(parts, (list, tuple)) or len(parts) not in (3, 4):
         raise refuse(name, color, '(r, g, b), (r, g, b, w) or "#rrggbb"')
-    r, g, b, w = [whole("each part of " + name, part, 0, 255) for part in list(parts) + [0]][:4]
+    r, g, b, w = [whole("each part of " + name, part, 0, 255) for part in list(parts) + [white]][:4]
     return r, g, b, w

@@ -7,6 +7,7 @@ from time import ticks_diff, ticks_ms
 import machine
 from micropython import const
 
+from ._loader import load
 from ._monitor import FaultMonitor
 from .effects import Solid
 
@@ -25,18 +26,21 @@ _DIM_STEP = const(8)  # of brightness in a tick: down in about half a second
 class Controller:
     """Starts the board. `monitor` is its FaultMonitor; `crash` is an effect's exception."""
 
-    def __init__(self, board: "Board", on_event: "Callable[[Event], object] | None" = print) -> None:
+    def __init__(
+        self, board: "Board", on_event: "Callable[[Event], object] | None" = print
+    ) -> None:
         board.start()
         self.board = board
         pins = [machine.Pin(pin) for pin in board._fault_pins]
         self.monitor = FaultMonitor(board.chips, board._period_ms, pins, on_event)
         self.crash: "Exception | None" = None
-        self._cues = board._cues[:]
+        self._cues = board._cues
         self._watchdog: "Any" = None
         self._feeder: "Any" = None
         self._normal: "int | None" = None  # the brightness to go back to, while dimmed
         self._cooling_ms = 0
         self._age_ms = 0
+        load("_release").release_set_up()
 
     def run(self) -> None:
         """Play until Ctrl-C, which leaves the light as it is and the REPL usable."""
@@ -91,12 +95,12 @@ class Controller:
             player.panel.levels = bytes(len(player.panel))  # the effect may have resized it
             player.play(Solid(self.board._safe_level)).wait()
             print("mpsled: an effect crashed; holding the safe level")
-            sys.print_exception(self.crash)
+            sys.print_exception(self.crash)  # type: ignore[arg-type]
 
     def _switch_on_adopted(self) -> None:
         """A chip that was adopted in standby joins once it holds a frame."""
-        for chip, _, _, adopt, _ in self.board._wiring:
-            if adopt and not chip._regs[chip._CONTROL] & chip._EN:
+        for chip in self.board._adopted:
+            if not chip._regs[chip._CONTROL] & chip._EN:
                 try:
                     chip.on()
                 except OSError:

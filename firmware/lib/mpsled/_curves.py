@@ -1,9 +1,9 @@
 """A panel's curve: the light for each of 256 levels, where 65520 (16 x 4095) is full."""
 
-import sys
 from array import array
 
 from ._check import refuse
+from ._release import release
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ def table(curve: "Any") -> "array[int]":
     if isinstance(curve, str):
         from ._curve_tables import TABLES
 
-        unload("_curve_tables")
+        release("_curve_tables")
         if curve not in TABLES:
             raise refuse("curve", curve, TABLES)
         return array("H", TABLES[curve])
@@ -34,9 +34,3 @@ def table(curve: "Any") -> "array[int]":
         if level and not (0 < point < 1e30 and point >= points[level - 1]):
             raise refuse(f"curve[{level}]", point, "above 0, and no less than the one before")
     return array("H", [int(point * _FULL // points[255]) for point in points[:255]] + [_FULL])
-
-
-def unload(name: str) -> None:
-    """Let the garbage collector have a module that was needed only once."""
-    del sys.modules["mpsled." + name]
-    delattr(sys.modules["mpsled"], name)

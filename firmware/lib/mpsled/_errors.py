@@ -1,11 +1,10 @@
-"""BusError, and the wording of errors. Loaded when something goes wrong."""
+"""BusError, and what it means for a driver. Loaded when something goes wrong."""
 
 import errno
+from time import ticks_ms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
     from ._chip import Chip
 
 _HINTS = {
@@ -13,14 +12,26 @@ _HINTS = {
     "byte refused": "check for noise, weak pull-ups or a clock that is too fast",
     "timeout": "SCL or SDA is held low, or has no pull-up",
     "no echo": "check the transceiver's power, TX and RX, or pass echo=False",
-    "wrong echo": "check for noise, termination or a second talker",
+    "wrong echo": "check for noise, termination, a second talker, and the echo option",
     "no reply": "check power, EN, the address pins and the crc option",
     "short reply": "check for noise and termination",
-    "bad CRC": "check for noise, two chips on one address, and the reply_crc option",
+    "bad CRC": "check for noise, two chips on one address, and the echo and reply_crc options",
     "bad status": "the reply is not an MPQ7225's",
     "never idle": "something else is sending on this bus",
     "not sent": "the UART did not take the whole frame",
 }
+UART_CAUSES = (
+    "",
+    "never idle",
+    "not sent",
+    "no echo",
+    "wrong echo",
+    "no reply",
+    "short reply",
+    "bad CRC",
+    "bad status",
+)
+_TIMEOUTS = (110, 116)  # ETIMEDOUT on rp2 and on esp32
 
 
 class BusError(OSError):
@@ -28,7 +39,7 @@ class BusError(OSError):
 
     def __init__(self, chip: "Chip | None", address: "int | None", cause: str) -> None:
         if chip is not None:
-            who = chip.name
+            who = str(chip)
         else:
             who = "broadcast" if address is None else f"MPQ7225@{address}"
         super().__init__(f"{who}: {cause} ({_HINTS[cause]})")
@@ -38,36 +49,17 @@ class BusError(OSError):
         self.errno = errno.ETIMEDOUT if cause == "timeout" else errno.EIO
 
 
-def i2c_cause(error: "OSError | None") -> str:
-    """Name an I2C failure. rp2 and SoftI2C give a short count, not an error, for a data NACK."""
-    if error is None:
-        return "byte refused"
-    return "timeout" if error.errno == errno.ETIMEDOUT else "no ACK"
+def offline(chip: "Chip", failure: "str | OSError | None") -> BusError:
+    """Take note that every try has failed, and return the error to raise.
 
-
-def one_of(choices: "Iterable[object]") -> str:
-    """List choices for a message: names first, then numbers in rising order."""
-    known = set(choices) - {None}
-    names = sorted(repr(choice) for choice in known if isinstance(choice, str))
-    numbers = sorted(choice for choice in known if isinstance(choice, (int, float, bool)))
-    return "one of " + ", ".join(names + [str(number) for number in numbers])
-
-
-def refusal(name: str, value: object, allowed: "str | Iterable[object]") -> ValueError:
-    """The error for a value that cannot be done. `allowed` is a text or the choices."""
-    if not isinstance(allowed, str):
-        allowed = one_of(allowed)
-    return ValueError(f"{name} must be {allowed}, not {value!r}")
-
-
-def distinct(chips: "Iterable[Chip]") -> "tuple[Chip, ...]":
-    """The chips as a tuple, if there are some and none comes twice."""
-    if hasattr(chips, "_frame"):
-        raise refusal("chips", chips, "a list of drivers")
-    found = tuple(chips)
-    if not found or not all(hasattr(chip, "_frame") for chip in found):
-        raise refusal("chips", chips, "a list of one or more drivers")
-    for i, chip in enumerate(found):
-        if chip in found[:i]:
-            raise ValueError(chip.name + " is in the list twice")
-    return found
+    `failure` is a cause, or what I2C raised, or None for the short count by which rp2 and
+    SoftI2C tell of a data NACK.
+    """
+    chip._misses = 1 if chip.online else min(chip._misses + 1, 100)
+    chip._failed_ms = ticks_ms()
+    chip.online = False
+    if chip._watch:
+        chip._watch.drop()
+    if isinstance(failure, OSError):
+        failure = "timeout" if failure.errno in _TIMEOUTS else "no ACK"
+    return BusError(chip, chip.address, failure or "byte refused")

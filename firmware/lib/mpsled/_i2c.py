@@ -1,18 +1,16 @@
 """Register access and frames for the I2C chips."""
 
-from time import sleep_us
-
 from micropython import const
 
 from ._check import pick, refuse
 from ._chip import Chip
-from ._kernels import load
+from ._loader import load
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_pack = load("_viper_chip").pack
+pack = load("_viper_chip").pack
 
 _UNSENT = const(16)
 _TRIES = const(3)
@@ -22,94 +20,96 @@ _REACH = const(0b1111)
 # I2C calls take a whole buffer and slicing allocates, so each size in use has its view. All
 # chips share them: use the drivers from one thread, and not from interrupt handlers.
 _buffer = bytearray(48)
-_views: "list[Any]" = [None] * 49
-for _size in range(49):
-    if _size <= 10 or _size % 3 == 0:
-        _views[_size] = memoryview(_buffer)[:_size]
-_short = bytearray(2)
-_pointer = bytearray(1)
+_views: "tuple[Any, ...]" = tuple(
+    memoryview(_buffer)[:size] if size <= 10 or size % 3 == 0 else None for size in range(49)
+)
+
+
+def _transfer(chip: "I2CChip", size: int, count: int) -> None:
+    """Write `size` bytes of the buffer, then read `count` into it, with retries.
+
+    The *_mem calls are no use here: on rp2 they hide a refused byte.
+    """
+    register = _buffer[0]
+    tries = _TRIES if chip.online else 1
+    while tries:
+        error = None
+        taken = False
+        try:
+            taken = chip._bus.writeto(chip.address, _views[size], not count) == size
+            if taken and count:
+                chip._bus.readfrom_into(chip.address, _views[count])
+        except OSError as caught:
+            error = caught
+            if taken:
+                chip._lost = True
+        if size == 2:
+            chip._settle(register, _buffer[1])  # a failed write may have landed too
+        if taken and not error:
+            chip.online = True
+            return
+        _buffer[0] = register
+        tries -= 1
+    raise load("_errors").offline(chip, error)
 
 
 class I2CChip(Chip):
     """`burst_write` and `burst_read` tell whether the chip steps its register address."""
 
     _LABEL = "0x%02X"
-    burst_write: "bool | None" = None
-    burst_read: "bool | None" = None
+
+    if TYPE_CHECKING:
+        burst_write: bool | None
+
+        def _settle(self, register: int, value: int) -> None: ...
 
     def _prepare(self, address: int, r_iset: "Any", settings: "dict[str, Any]") -> None:
-        if "burst" in settings:
-            burst = bool(pick("burst", settings.pop("burst"), (False, True)))
-            self.burst_write = self.burst_read = burst
+        burst = settings.pop("burst", None)
+        self.burst_write = self.burst_read = burst
+        if burst is not None:
+            pick("burst", burst, (False, True))
         super()._prepare(address, r_iset, settings)
 
     def _connect(self, bus: "Any", en: "Any") -> None:
         if not hasattr(bus, "writeto"):
-            raise refuse("the bus", bus, "an I2C or SoftI2C")
+            raise refuse("bus", bus, "an I2C")
         super()._connect(bus, en)
 
-    def _transfer(self, data: "Any", reply: "Any", settle_us: int) -> None:
-        """Write `data`, read into `reply` unless it is None, and retry.
-
-        The *_mem calls are no use here: on rp2 they hide a refused byte.
-        """
-        tries = _TRIES if self.online else 1
-        while tries:
-            error = None
-            taken = False
-            try:
-                taken = self._bus.writeto(self.address, data, reply is None) == len(data)
-                if taken and reply is not None:
-                    self._bus.readfrom_into(self.address, reply)
-            except OSError as caught:
-                error = caught
-                if taken:
-                    self._lost = True
-            if settle_us:  # also after a failure, which may have reached the register
-                sleep_us(settle_us)
-            if taken and error is None:
-                self.online = True
-                return
-            tries -= 1
-        from ._errors import i2c_cause
-
-        raise self._failure(i2c_cause(error))
-
     def _read(self, register: int, count: int) -> "Any":
-        _pointer[0] = register
-        self._transfer(_pointer, _views[count], 0)
+        _buffer[0] = register
+        _transfer(self, 1, count)
         return _buffer
 
-    def _write(self, register: int, value: int, settle_us: int = 0) -> None:
-        _short[0] = register
-        _short[1] = value
-        self._transfer(_short, None, settle_us)
+    def _write(self, register: int, value: int) -> None:
+        _buffer[0] = register
+        _buffer[1] = value
+        _transfer(self, 2, 0)
 
     def _flush(self) -> None:
         frame = self._frame
-        burst = self.burst_write
         while frame[_UNSENT]:
-            packed = _pack(_buffer, frame, self._analog, self._DUTY, _REACH if burst else 1)
-            if burst:
-                self._transfer(_views[packed & 0xFF], None, 0)
+            packed = pack(
+                _buffer, frame, self._analog, self._DUTY, _REACH if self.burst_write else 1
+            )
+            if self.burst_write:
+                _transfer(self, packed & 0xFF, 0)
             else:
+                first, stride = _buffer[0], self._DUTY[1]
                 for i in range((packed & 0xFF) - 1):
-                    if i % self._DUTY[1] < 2:
-                        self._write(_buffer[0] + i, _buffer[i + 1])
+                    if i % stride < 2:  # skip the current register between two duties
+                        self._write(first + i, _buffer[i + 1])
             frame[_UNSENT] &= ~(packed >> 8)
 
     def _probe(self) -> None:
         """No datasheet promises auto-increment, so try it on the first channel's duty."""
         if self.burst_write is None:
             low = self._DUTY[0]
-            self._write(low, 0)
-            self._write(low + 1, 0)
-            stepped = self._try_burst(bytes((low, 1, 2))) and self._read(low + 1, 1)[0] == 2
             self._write(low, 1)
             self._write(low + 1, 2)
             both = self._read(low, 2)
             self.burst_read = both[0] & 7 == 1 and both[1] == 2
-            self.burst_write = stepped
+            taken = self._try_burst(bytes((low, 3, 4)))
+            self.burst_write = taken and self._read(low + 1, 1)[0] == 4
 
     def _try_burst(self, data: bytes) -> bool:
         # A chip that does not step may refuse the second byte: an answer, and no failure.

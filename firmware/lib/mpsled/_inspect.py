@@ -1,5 +1,7 @@
 """Read-outs for people: settings, a one-line summary, and the register dump."""
 
+from ._regmap import full_ua, regmap
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
@@ -44,12 +46,12 @@ def _short(value: object) -> str:
 
 def decode(chip: "Chip", regs: "array[int]") -> "dict[str, Any]":
     """The settings in these registers. One whose code is undefined comes out as None."""
-    found = chip._decode(regs)
+    found = regmap(chip).other_settings(chip, regs)
     for name, (register, shift, choices) in chip._SETTINGS.items():
         found[name] = choices[regs[register] >> shift & len(choices) - 1]
     disabled = []
     for channel in range(len(chip)):
-        register, bits = chip._enable_bits(channel)
+        register, bits = regmap(chip).enable_bits(channel)
         if regs[register] & bits not in (0, bits):  # a 3324 channel's two bits must agree
             found["disabled"] = None
         if not regs[register] & bits:
@@ -60,7 +62,7 @@ def decode(chip: "Chip", regs: "array[int]") -> "dict[str, Any]":
 
 def settings(chip: "Chip") -> Report:
     found = Report(decode(chip, chip._regs))
-    if chip._full_ua:
+    if full_ua(chip):
         currents = [chip.current(channel) for channel in range(len(chip))]
         found["current_ma"] = currents if len(set(currents)) > 1 else currents[0]
     return found
@@ -69,12 +71,12 @@ def settings(chip: "Chip") -> Report:
 def summary(chip: "Chip") -> str:
     state = "on" if chip._regs[chip._CONTROL] & chip._EN else "standby"
     duties = " ".join(str(duty) for duty in chip._duty)
-    return f"<{chip.name} {state if chip.online else 'offline'}, duties {duties}>"
+    return f"<{chip} {state if chip.online else 'offline'}, duties {duties}>"
 
 
 def dump(chip: "Chip") -> Dump:
-    from ._faults import read
     from ._fields import addresses
+    from ._flags import read
 
     found = Dump({register: read(chip, register, 1)[0] for register in addresses(chip._MAP)})
     found.part = chip._MAP

@@ -5,9 +5,9 @@ from time import ticks_add, ticks_diff, ticks_ms, ticks_us
 from micropython import const
 
 from ._check import refuse, whole
-from ._errors import distinct
-from ._faults import ACTIVE, FRESH, KINDS
-from ._watch import Watch
+from ._flags import ACTIVE, FRESH, KINDS
+from ._loader import load
+from ._watch import DROPPED, HOT, LAPSED, OFFLINE, RESET, Watch
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
     from ._chip import Chip
 
-_STEPS = (Watch.check_settings, Watch.check_flags, Watch.read_back)
-_HOLD_US = const(800)  # after this long, other tasks run before the next step
+_STEPS = (Watch.check_settings, Watch.check_flags, Watch.check_witness, Watch.read_back)
+_HOLD_US = const(600)  # after this long, other tasks run before the next step
 _REST_MS = const(10)  # between two passes that the fault pin asks for
 # An offline chip is tried after 1, 2 and then every 3 half periods: back within two periods.
 _LONGEST_WAIT = const(3)
@@ -37,7 +37,7 @@ class Event:
         self.channel = channel
 
     def __repr__(self) -> str:
-        text = f"{self.chip.name}: {self.kind}"
+        text = f"{self.chip}: {self.kind}"
         if self.channel is not None:
             text += f" on channel {self.channel} (pin LED{self.channel + 1})"
         if self.missed:
@@ -45,14 +45,20 @@ class Event:
         return text
 
 
-class _Post(Watch):
-    """A watch, with what the monitor has said about it and when it is next due."""
+def _is_due(watch: Watch, halves: int, whole_period: bool) -> bool:
+    if not watch.state & OFFLINE or watch.chip.online:
+        return whole_period
+    watch.wait -= halves
+    return watch.wait <= 0
 
-    def __init__(self, chip: "Chip") -> None:
-        self.offline = False
-        self.misses = 0
-        self.wait = 0
-        super().__init__(chip)
+
+def _attempt(watch: Watch, step: "Callable[[Watch], None]") -> bool:
+    try:
+        step(watch)
+    except OSError:
+        watch.wait = watch.misses = min(watch.misses + 1, _LONGEST_WAIT)
+        return False
+    return True
 
 
 class FaultMonitor:
@@ -70,7 +76,7 @@ class FaultMonitor:
         on_event: "Callable[[Event], object] | None" = print,
         queue_size: int = 32,
     ) -> None:
-        chips = distinct(chips)
+        chips = load("_chip_list").distinct(chips)
         self._period_ms = whole("period_ms", period_ms, 2, 3_600_000)
         self._queue_size = whole("queue_size", queue_size, 1, 10_000)
         if on_event is not None and not callable(on_event):
@@ -85,32 +91,32 @@ class FaultMonitor:
         self._arrived: "Any" = None
         for line in self._pins:
             line.init(line.IN, line.PULL_UP)
-        self._posts = [_Post(chip) for chip in chips]
-        for chip in chips:
+        self._watches = [Watch(chip) for chip in chips]
+        for watch in self._watches:
             try:
-                chip.configure(**(chip._FAULT_PIN if self._pins else {}))
+                watch.chip.configure(**(watch._map.fault_pin if self._pins else {}))
             except OSError:
                 pass  # it stays pending, and the first pass reports the chip
 
     def hot(self) -> bool:
         """True from a temperature event until that chip has cooled."""
-        for post in self._posts:
-            if post.hot:
+        for watch in self._watches:
+            if watch.state & HOT:
                 return True
         return False
 
     def mended(self) -> int:
         """How often the rolling read-back has found and mended a register."""
-        return sum(post.mended for post in self._posts)
+        return sum(watch.mended for watch in self._watches)
 
     def poll(self) -> None:
         """One blocking pass; call it once a period. A clean pass allocates nothing."""
-        for post in self._posts:
-            if self._is_due(post, 2, True):
+        for watch in self._watches:
+            if _is_due(watch, 2, True):
                 done = True
                 for step in _STEPS:
-                    done = done and self._attempt(post, step)
-                self._report(post, done)
+                    done = done and _attempt(watch, step)
+                self._report(watch, done)
 
     async def run(self) -> None:
         """Poll every period, and at once when a fault pin falls, until cancelled."""
@@ -159,8 +165,8 @@ class FaultMonitor:
         while True:
             if flag:
                 await flag.wait()
-            for post in self._posts:
-                if post.offline if flag else not self._is_due(post, 1, not half):
+            for watch in self._watches:
+                if watch.state & OFFLINE if flag else not _is_due(watch, 1, not half):
                     continue
                 done = True
                 since = ticks_us()
@@ -168,8 +174,8 @@ class FaultMonitor:
                     if ticks_diff(ticks_us(), since) > _HOLD_US:
                         await sleep_ms(0)
                         since = ticks_us()
-                    done = done and self._attempt(post, step)
-                self._report(post, done and not flag)
+                    done = done and _attempt(watch, step)
+                self._report(watch, done and not flag)
                 await sleep_ms(0)
             if flag:
                 await sleep_ms(_REST_MS)
@@ -180,42 +186,29 @@ class FaultMonitor:
                 due = ticks_ms()
             await sleep_ms(max(0, ticks_diff(due, ticks_ms())))
 
-    def _is_due(self, post: _Post, halves: int, whole_period: bool) -> bool:
-        if not post.offline or post.chip.online:
-            return whole_period
-        post.wait -= halves
-        return post.wait <= 0
-
-    def _attempt(self, post: _Post, step: "Callable[[Watch], None]") -> bool:
-        try:
-            step(post)
-        except OSError:
-            post.wait = post.misses = min(post.misses + 1, _LONGEST_WAIT)
-            return False
-        return True
-
-    def _report(self, post: _Post, end_of_period: bool) -> None:
-        chip, flags = post.chip, post.flags
-        if post.dropped:
-            post.dropped = False
-            if not post.offline:
-                post.offline = True
+    def _report(self, watch: Watch, end_of_period: bool) -> None:
+        chip, state = watch.chip, watch.state
+        flags = chip._flags
+        if state & DROPPED:
+            watch.state = state ^ DROPPED | OFFLINE
+            if not state & OFFLINE:
                 self._emit(chip, "offline", None)
-        if not post.lapsed:
-            if post.offline:
-                post.offline = False
-                post.misses = 0
+        state = watch.state
+        if state & (OFFLINE | RESET) and not state & LAPSED:
+            watch.state &= ~(OFFLINE | RESET)
+            watch.misses = 0
+            if state & OFFLINE:
                 self._emit(chip, "online", None)
-            if post.reset:
-                post.reset = False
+            if state & RESET:
                 self._emit(chip, "reset", None)
         for word in range(3):
             if flags[FRESH + word]:
-                self._announce(chip, word, post.begun(word))
+                self._announce(watch, word)
         if end_of_period and flags[ACTIVE] | flags[ACTIVE + 1] | flags[ACTIVE + 2]:
-            post.end_period()
+            watch.end_period()
 
-    def _announce(self, chip: "Chip", word: int, begun: int) -> None:
+    def _announce(self, watch: Watch, word: int) -> None:
+        chip, begun = watch.chip, watch.begun(word)
         for bit in range(16):
             if not begun >> bit & 1:
                 continue
@@ -223,7 +216,7 @@ class FaultMonitor:
                 self._emit(chip, KINDS[bit], None)
                 continue
             # A chip that powers up lit sees its unused pins as open before we can disable them.
-            register, enable = chip._enable_bits(bit)
+            register, enable = watch._map.enable_bits(bit)
             if word or chip._regs[register] & enable:
                 self._emit(chip, "short" if word else "open", bit)
 

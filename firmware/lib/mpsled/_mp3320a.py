@@ -1,9 +1,12 @@
 """MP3320A (datasheet revision 1.1): four channels, a charge pump, and blinking of its own."""
 
+from time import sleep_us
+
 from micropython import const
 
 from ._check import number, refuse, whole
 from ._chip import START, commit
+from ._controls import Methods
 from ._i2c import I2CChip
 
 TYPE_CHECKING = const(False)
@@ -21,7 +24,6 @@ _FBLK = const(0x06)
 _DUTYBLK = const(0x07)
 _BLK_TIMES = const(0x08)
 _PROTECTION = const(0x09)
-_FAULTS = const(0x16)
 
 _DMBLK = const(0x10)
 _EN_BIT = const(0x08)
@@ -47,27 +49,35 @@ def _step_us(name: str, ms: float, steps: int) -> int:
     return min((abs(step - wanted), step) for step in _STEPS_US if step)[1]
 
 
+def other_settings(regs: "array[int]") -> "dict[str, Any]":
+    return {
+        "pwm_hz": _PWM_CLOCK_HZ / regs[_FPWM] if 0 < regs[_FPWM] <= 0x80 else None,
+        "direct": [channel for channel in range(4) if regs[_CHANNEL] & 0x10 << channel],
+        "blink_period_ms": regs[_FBLK] * _BLINK_TICK_MS or None,
+        "blink_on_ms": regs[_DUTYBLK] * _BLINK_TICK_MS,
+        "blink_times": regs[_BLK_TIMES],
+    }
+
+
 class MP3320A(I2CChip):
     """4 channels of up to 51 mA, at addresses 0x60 to 0x6F, on a bus of at most 400 kHz."""
 
     max_duty = 1024
 
     _MAP = "MP3320A"
+    _MAP_MODULE = "_mp3320a_map"
     _CHANNELS = 4
     _ADDRESSES = range(0x60, 0x70)
-    _MAX_HZ = 400_000
     _WAKE_US = 1000  # it has no enable pin, but `en` may switch its supply
     _POWER_ON = (0x00, 0x07, 0x20, 0x0F, 0x11, 0x10, 0x20, 0x03, 0x00, 0xA8)
     _WRITABLE = (0x00, 0x1F, 0xF8, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF)
     _CONTROL = _MODE
     _EN = _EN_BIT
+    _STANDBY_ONLY = 0
     _DARK = _DMBLK
     _DUTY = b"\x0e\x02\x03\x01"
     _ANALOG = (0x0A, 1, 100, 255)
     _CURRENT = (0, 0, 255, 51)
-    _FLAG_REGISTERS = 1 << _FAULTS
-    _FLAGS = (_FAULTS, 1)
-    _FAULT_PIN = {}
     _SETTINGS = {
         "blinking": (_MODE, 4, _SWITCH),
         "blink_led4": (_MODE, 2, _SWITCH),
@@ -93,7 +103,7 @@ class MP3320A(I2CChip):
     def is_on(self) -> bool:
         """False in standby. Reads the chip, which can go to standby by itself."""
         self._notice_standby()
-        return super().is_on()
+        return Methods.is_on(self)
 
     def blink(
         self, on_ms: float, off_ms: float, times: int = 0, led4: bool = True, then: str = "steady"
@@ -133,14 +143,16 @@ class MP3320A(I2CChip):
         if fall_ms is not None:
             down = _step_us("fall_ms", fall_ms, steps)
         if (up + down) * steps > period_us:
-            raise refuse("period_ms", period_ms, f"at least {(up + down) * steps / 1000} for these ramps")
+            raise refuse(
+                "period_ms", period_ms, f"at least {(up + down) * steps / 1000} for these ramps"
+            )
         rest_us = period_us - (up + down) * steps  # shared between top and bottom
         on = min(period - 1, max(1, round((up * steps + rest_us / 2) / 16384)))
         self._begin(on, period, up, down, times, True, then, True)
 
     def rearm(self) -> None:
         """Bring back channels that a fault has switched off, and leave a standby it caused."""
-        super().rearm()
+        Methods.rearm(self)
         self.on()
 
     def steady(self) -> None:
@@ -148,7 +160,15 @@ class MP3320A(I2CChip):
         self.configure(blinking=False, step_up_us=2, step_down_us=2)
 
     def _begin(
-        self, on: int, period: int, up: int, down: int, times: int, led4: bool, then: str, full: bool
+        self,
+        on: int,
+        period: int,
+        up: int,
+        down: int,
+        times: int,
+        led4: bool,
+        then: str,
+        full: bool,
     ) -> None:
         regs = self._regs[:]
         settings = {"step_up_us": up, "step_down_us": down, "blink_led4": led4, "blink_then": then}
@@ -161,11 +181,6 @@ class MP3320A(I2CChip):
             self.fill(self.max_duty)
         commit(self._duty, 0, self._duty, self._frame, 4)
         self._apply(regs, self._analog, START | 1 << _MODE)  # from standby, so it counts afresh
-
-    def _full_scale(self, r_iset: "float | None") -> int:
-        if r_iset is not None:
-            raise ValueError("the MP3320A has no r_iset: use current_ma")
-        return 51_000
 
     def _encode(self, regs: "array[int]", analog: bytearray, settings: "dict[str, Any]") -> int:
         super()._encode(regs, analog, settings)
@@ -189,19 +204,10 @@ class MP3320A(I2CChip):
             regs[_CHANNEL] |= 0xF0
         return 0
 
-    def _decode(self, regs: "array[int]") -> "dict[str, Any]":
-        return {
-            "pwm_hz": _PWM_CLOCK_HZ / regs[_FPWM] if 0 < regs[_FPWM] <= 0x80 else None,
-            "direct": [channel for channel in range(4) if regs[_CHANNEL] & 0x10 << channel],
-            "blink_period_ms": regs[_FBLK] * _BLINK_TICK_MS or None,
-            "blink_on_ms": regs[_DUTYBLK] * _BLINK_TICK_MS,
-            "blink_times": regs[_BLK_TIMES],
-        }
-
     def _apply(self, regs: "array[int]", analog: bytearray, pending: int) -> None:
         if pending & 1 << _MODE:  # the user has asked for on or off in so many words
             self._enabled = False
-        super()._apply(regs, analog, pending)
+        Methods._apply(self, regs, analog, pending)
 
     def _sync(self) -> None:
         if self._pending & 1 << _MODE:
@@ -221,31 +227,17 @@ class MP3320A(I2CChip):
         actions = self._read(_PROTECTION, 1)[0]
         if not mode & _BLK_PWM or actions & 0xC0 == 0xC0 or actions & 0x30 == 0x30:
             self._regs[_MODE] &= ~_EN_BIT
+            self._mark(0)
             self._enabled = False
 
-    def _adopting(self, regs: "array[int]") -> None:
-        self._enabled = bool(regs[_MODE] & _EN_BIT)
-
-    def _excuses(self, register: int, values: "array[int]") -> bool:
-        if register != _MODE:
-            return False
-        self._notice_standby()
-        # The datasheet does not say whether DMBLK stays set after a counted blink.
-        mask = 0x1F & ~_DMBLK if self._regs[_BLK_TIMES] and self._regs[_MODE] & _DMBLK else 0x1F
-        return not (values[_MODE] ^ self._regs[_MODE]) & mask
-
-    def _write(self, register: int, value: int, settle_us: int = 0) -> None:
-        # Even the first write waits: the chip may still be on after the MCU has restarted.
-        standby = register == _MODE and not value & _EN_BIT
-        if standby:
+    def _write(self, register: int, value: int) -> None:
+        if register == _MODE and not value & _EN_BIT:
             self._enabled = False
-        super()._write(register, value, _STANDBY_US if standby else 0)
+        super()._write(register, value)
         if register == _MODE:
-            self._enabled = not standby
+            self._enabled = bool(value & _EN_BIT)
 
-    def _enable_bits(self, channel: int) -> "tuple[int, int]":
-        return _CHANNEL, 1 << channel
-
-    def _decode_flags(self, register: int, value: int, found: "array[int]") -> None:
-        found[0] |= value & 0x0F
-        found[1] |= value >> 4
+    def _settle(self, register: int, value: int) -> None:
+        # Even the first write waits: the chip may still be on after the MCU has restarted.
+        if register == _MODE and not value & _EN_BIT:
+            sleep_us(_STANDBY_US)

@@ -7,9 +7,7 @@ from micropython import const
 
 from ._check import whole
 from ._chip import commit
-from ._curves import table
-from ._errors import distinct
-from ._kernels import load
+from ._loader import load
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -27,8 +25,19 @@ _ONE = const(32768)
 _LONGEST_WAIT = const(6)  # 4 << 6 ms between tries of a chip that is out of reach
 
 
-def _span(chip: "Chip", share: int) -> int:
+def span(chip: "Chip", share: int) -> int:
     return round(_ONE * chip.max_duty / 4095 * share / 255)
+
+
+def _send(chip: "Chip", changed: int) -> bool:
+    if not chip.online:  # back off, or its timeouts would slow the other chips
+        wait = 4 << min(chip._misses, _LONGEST_WAIT)
+        if chip._misses > 1 and 0 <= ticks_diff(ticks_ms(), chip._failed_ms) < wait:
+            return False
+        chip._stale()
+    if changed or chip._pending:
+        chip._send()
+    return True
 
 
 class Panel:
@@ -41,18 +50,18 @@ class Panel:
     def __init__(
         self, chips: "Iterable[Chip]", curve: "Any" = "log", budget_ma: "float | None" = None
     ) -> None:
-        self.chips = distinct(chips)
+        self.chips = load("_chip_list").distinct(chips)
         self.zones: "dict[str, Zone]" = {}
         self._slots = []
         self._span = array("H")  # scales a channel to its chip's range and white balance
         for chip in self.chips:
-            self._slots.append((chip, len(self._span), len(chip), chip._duty, chip._frame))
-            self._span.extend(array("H", [_span(chip, 255)] * len(chip)))
+            self._slots.append((chip, len(self._span), len(chip), chip._flush))
+            self._span.extend(array("H", [span(chip, 255)] * len(chip)))
         self._count = count = len(self._span)
         self._levels = bytearray(count)
         self._fine = array("H", bytes(2 * count))
         self._out = self._fine[:]
-        self._buffers = (self._levels, self._fine, table(curve), self._span)
+        self._buffers = (self._levels, self._fine, load("_curves").table(curve), self._span)
         self._brightness = 255
         self._budget: "Budget | None" = None
         self.budget_ma = budget_ma
@@ -70,7 +79,7 @@ class Panel:
         self._fine[channel] = level << 8
 
     def __repr__(self) -> str:
-        return f"<Panel of {self._count} channels: {', '.join(chip.name for chip in self.chips)}>"
+        return f"<Panel of {self._count} channels: {', '.join(str(chip) for chip in self.chips)}>"
 
     @property
     def levels(self) -> bytearray:
@@ -107,9 +116,7 @@ class Panel:
 
     def estimate_ma(self) -> float:
         """The average current of the frame last shown."""
-        from ._budget import estimate_ma
-
-        return estimate_ma(self.chips)
+        return load("_budget").estimate_ma(self.chips)
 
     def add_zone(
         self, name: str, channels: "Any", order: "str | None" = None, white: "Any" = None
@@ -119,11 +126,9 @@ class Panel:
         With an `order` such as "GRB" or "RGBW" they form pixels, and `white` gives each colour's
         share of full light, 1 to 255, as (r, g, b) or (r, g, b, w).
         """
-        from ._zone import Zone
-
         if not isinstance(name, str) or name in self.zones:
             raise ValueError(f"a zone needs a name that is not yet taken, not {name!r}")
-        zone = self.zones[name] = Zone(self, name, channels, order, white)
+        zone = self.zones[name] = load("_zone_spec").make(self, name, channels, order, white)
         return zone
 
     def fill(self, level: int) -> None:
@@ -149,30 +154,17 @@ class Panel:
         if budget:
             budget.fit()
         reached = True
-        for chip, first, count, duty, frame in self._slots:
-            changed = commit(out, first, duty, frame, count)
-            if not chip.online:
-                if self._is_resting(chip):
-                    reached = False
-                    continue
-                chip._stale()
-            elif not changed and not chip._pending:
-                continue
+        for chip, first, count, flush in self._slots:
+            changed = commit(out, first, chip._duty, chip._frame, count)
             try:
-                chip._send()
+                if chip.online and not chip._pending and not chip._guard:
+                    if changed:
+                        flush()  # the usual case, spared two method look-ups
+                elif not _send(chip, changed):
+                    reached = False
             except OSError:
                 reached = False
         return reached
-
-    def _set_share(self, channel: int, share: int) -> None:
-        for chip, first, count, _, _ in self._slots:
-            if first <= channel < first + count:
-                self._span[channel] = _span(chip, share)
-
-    def _is_resting(self, chip: "Chip") -> bool:
-        """Back off from a dead chip, whose timeouts would slow the others."""
-        wait = 4 << min(chip._misses, _LONGEST_WAIT)
-        return chip._misses > 1 and 0 <= ticks_diff(ticks_ms(), chip._failed_ms) < wait
 
     def _check_size(self) -> None:
         if len(self._levels) != self._count:

@@ -127,7 +127,7 @@ class Player:
         panel = self.panel
         if zone is None:
             if self._whole is None:
-                self._whole = Zone(panel, "all", range(len(panel)), None, None)
+                self._whole = Zone(panel, "all", range(len(panel)), 1)
             return self._whole
         if isinstance(zone, Zone) and zone._panel is panel:
             return zone

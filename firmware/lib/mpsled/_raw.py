@@ -4,9 +4,9 @@ from micropython import const
 
 from ._check import refuse, whole
 from ._chip import ANALOG as ANALOG_BIT
-from ._faults import read as read_registers
 from ._fields import addresses
-from ._layout import ANALOG, HIGH, LOW, mask, places
+from ._flags import read as read_registers
+from ._regmap import ANALOG, HIGH, LOW, regmap
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -34,8 +34,8 @@ def write(chip: "Chip", register: int, value: int) -> None:
         regs = chip._regs[:]
         regs[register] = value
         # The refresh divider takes effect on its high register, so its two go together.
-        pair = chip._UNTELLING if chip._UNTELLING >> register & 1 else 0
-        chip._apply(regs, chip._analog, 1 << register | pair)
+        paired = regmap(chip).paired
+        chip._apply(regs, chip._analog, paired if paired >> register & 1 else 1 << register)
 
 
 def vet(chip: "Chip", register: int, value: int) -> None:
@@ -44,7 +44,12 @@ def vet(chip: "Chip", register: int, value: int) -> None:
     name = f"register 0x{register:02X}"
     place = _place(chip, register)
     if place:
-        whole(name, value, 0, chip._top_code() if place & 3 == ANALOG else mask(chip, place & 3))
+        whole(
+            name,
+            value,
+            0,
+            chip._top_code() if place & 3 == ANALOG else regmap(chip).masks[place & 3],
+        )
         if place & 3 == HIGH:
             whole("the duty in " + name, _duty(chip, place >> 2, value), 0, chip.max_duty)
         return
@@ -70,10 +75,10 @@ def store(chip: "Chip", register: int, value: int) -> None:
     channel = place >> 2
     if not place:
         chip._regs[register] = value
-        chip._pending |= 1 << register
+        chip._mark(1 << register)
     elif place & 3 == ANALOG:
         chip._analog[channel] = value
-        chip._pending |= 1 << ANALOG_BIT + channel
+        chip._mark(1 << ANALOG_BIT + channel)
     else:
         chip._duty[channel] = chip._frame[channel] = _duty(chip, channel, value)
         chip._frame[_UNSENT] |= 1 << channel
@@ -88,16 +93,20 @@ def acknowledge(chip: "Chip", register: int) -> None:
         chip._frame[_UNSENT] &= ~(1 << (place >> 2))
     elif place:
         chip._pending &= ~(1 << ANALOG_BIT + (place >> 2))
-    elif chip._on_wire(register) == chip._regs[register]:
+    elif register != chip._CONTROL or chip._control() == chip._regs[register]:
         chip._pending &= ~(1 << register)
 
 
 def _place(chip: "Chip", register: int) -> int:
-    table = places(chip)
+    table = regmap(chip).places
     return table[register] if register < len(table) else 0
 
 
 def _duty(chip: "Chip", channel: int, high: int) -> int:
     staged = chip._staged
-    low = staged[1] if staged and staged[0] == channel else chip._frame[channel] & mask(chip, LOW)
+    low = (
+        staged[1]
+        if staged and staged[0] == channel
+        else chip._frame[channel] & regmap(chip).masks[LOW]
+    )
     return high << chip._DUTY[2] | low

@@ -2,8 +2,10 @@
 
 from time import sleep_us
 
-from ._chip import START, enabled_by
-from ._faults import ACTIVE, FRESH, collect, record
+from ._chip import START
+from ._enable import enabled_by, hush
+from ._faults import collect, start_over
+from ._regmap import regmap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,34 +14,21 @@ if TYPE_CHECKING:
 _LOW_US = 2000  # assumed: no datasheet gives a shortest low time for EN
 
 
-def hush(chips: "list[Chip]") -> None:
-    """Some chips wake at full duty, so darken all of them before any one is set up."""
-    for chip in chips:
-        try:
-            chip._standby(chip._DARK)
-        except OSError:
-            pass  # the start that follows tries again
-
-
 def rearm(chip: "Chip") -> None:
     """Cycle the enable pin if there is one, else the enable bit, and restore what that resets."""
     pin = chip._en
-    chips = [chip] if pin is None else list(enabled_by[id(pin)].values())
-    if pin is None and chip._ONE_SHOT and chip.settings()["latch"]:
+    chips = [chip] if pin is None else enabled_by[id(pin)]
+    if pin is None and regmap(chip).one_shot and chip.settings()["latch"]:
         raise ValueError(
-            chip.name + " is released from latch mode only by its EN pin or a power cycle:"
-            " pass en=Pin(...), or use latch=False"
+            f"{chip} is released from latch mode only by its EN pin or a power cycle:"
+            + " pass en=Pin(...), or use latch=False"
         )
-    failure = None
     for each in chips:
         try:
             collect(each)  # the reset would wipe flags that nobody has read
         except OSError:
             pass  # cycling EN may be just what it needs
-        flags = record(each)
-        for word in range(3):  # a fault that is still there begins anew
-            flags[FRESH + word] &= ~flags[ACTIVE + word]
-            flags[ACTIVE + word] = 0
+        start_over(each)
         each._pending |= START
     if pin is not None:
         pin.value(0)
@@ -47,6 +36,7 @@ def rearm(chip: "Chip") -> None:
         pin.value(1)
         sleep_us(max(each._WAKE_US for each in chips))
         hush(chips)
+    failure = None
     for each in chips:
         try:
             each._send()

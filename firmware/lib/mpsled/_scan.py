@@ -31,7 +31,7 @@ def scan(bus: "Any") -> "list[Found]":
             for at in bus.scan()
         ]
     if not hasattr(bus, "writeto"):
-        raise refuse("the bus", bus, "an I2C, a SoftI2C or a UartCan")
+        raise refuse("bus", bus, "an I2C, a SoftI2C or a UartCan")
     return [Found(at, f"0x{at:02X}", *_identify(bus, at)) for at in bus.scan()]
 
 

@@ -1,4 +1,4 @@
-"""Inner loops of a chip's frame. Pointers are unchecked: pass only a driver's own buffers.
+"""Inner loops of a chip's show(). Pointers are unchecked: pass only a driver's own buffers.
 
 A `frame` is an array of 17 words: the duties last shown, then a mask of the channels among
 them that the chip has not acknowledged.

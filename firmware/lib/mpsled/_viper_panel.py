@@ -1,3 +1,5 @@
+# A viper function that returns nothing cannot say so.
+# mypy: allow-untyped-defs
 """Inner loops of a panel's frame. Pointers are unchecked: callers check the length of `levels`.
 
 Beside each level stands a fine one, in 1/256 of a level, which rounds up to it. A fine level
@@ -5,6 +7,11 @@ that does not was left by a fade, and has since been overruled by a write to `le
 """
 
 import micropython
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any as object  # viper knows no other name for it
 
 
 @micropython.viper

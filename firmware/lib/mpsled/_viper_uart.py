@@ -1,22 +1,26 @@
 """Inner loops of UartCan. Pointers are unchecked: pass only the bus's and drivers' own buffers.
 
-At 2 Mbps an exchange is on the wire for 70 us, and a call in bytecode costs a tenth of that.
+At 2 Mbps an exchange is on the wire for 70 us, and a method call in bytecode costs 30.
 """
 
-from time import ticks_us
+from time import ticks_diff, ticks_us
 
 import micropython
 from micropython import const
 
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+    from typing import Any as object  # viper knows no other name for it
+
 # Fields of UartCan._state.
 _BROKEN = const(0)
-_HEARD = const(1)
-_STATUS = const(2)
-_ECHO = const(3)
-_REPLY_CRC = const(4)
-_LIMIT_US = const(5)
+_STATUS = const(1)
+_ECHO = const(2)
+_REPLY_CRC = const(3)
+_LIMIT_US = const(4)
 
-# Outcomes, in the order of UartCan's _CAUSES.
+# Outcomes, in the order of _errors.UART_CAUSES.
 _BUSY = const(1)
 _NOT_SENT = const(2)
 _NO_ECHO = const(3)
@@ -30,16 +34,37 @@ _READ = const(0x04)
 _BROADCAST = const(0x08)
 _CH1_PWM = const(0x07)
 _UNSENT = const(16)
-_TICKS_MASK = const(0x3FFFFFFF)
+
+_piece = bytearray(14)
+
+
+def _read_rest(link: "Any", count: int, wanted: int) -> int:
+    """Wait by the microsecond: a port's own timeouts go by 1 ms, or on esp32 by 10."""
+    uart, _, heard, _, state = link
+    start = ticks_us()
+    late = False
+    waiting = 0
+    while count + waiting < wanted and not late:
+        late = ticks_diff(ticks_us(), start) > state[_LIMIT_US]
+        waiting = uart.any()
+    if waiting:
+        waiting = uart.readinto(_piece, min(waiting, wanted - count)) or 0
+    for i in range(waiting):
+        heard[count + i] = _piece[i]
+    return count + waiting
+
+
+@micropython.viper
+def is_busy(link: object) -> int:
+    """Not 0 if the bus needs a silence first: after a broken frame, or stray bytes."""
+    uart, _, _, _, state = link
+    return ptr16(state)[_BROKEN] | int(uart.any())
 
 
 @micropython.viper
 def exchange(link: object, head: int, register: int, words: ptr16, first: int) -> int:
     """One request and its reply, to or from `words[first:]`. Return 0, or what went wrong."""
     uart, request, heard, crc_table, fields = link
-    state = ptr16(fields)
-    if state[_BROKEN] or int(uart.any()):
-        return _BUSY
     table = ptr8(crc_table)
     tx = ptr8(request)
     tx[1] = head
@@ -47,10 +72,7 @@ def exchange(link: object, head: int, register: int, words: ptr16, first: int) -
     crc = table[table[0xFF ^ head] ^ register]
     size = 3
     data = 1 << (head & 3)
-    reply = 0 if head & _BROADCAST else 2
-    if head & _READ:
-        reply += data
-    else:
+    if not head & _READ:
         while size < 3 + data:
             word = words[first]
             tx[size] = word & 0xFF
@@ -61,26 +83,23 @@ def exchange(link: object, head: int, register: int, words: ptr16, first: int) -
     tx[size] = crc
     size += 1
 
-    state[_HEARD] = 0
     sent = uart.write(request, size)
     if not sent or int(sent) != size:
         return _NOT_SENT
-    # Neither port's own timeouts are finer than a millisecond, and esp32's are ten.
-    echo = size * state[_ECHO]
-    start = int(ticks_us())
-    late = False
-    count = 0
-    while count < echo + reply and not late:
-        late = ((int(ticks_us()) - start) & _TICKS_MASK) > state[_LIMIT_US]
-        count = int(uart.any())
-    if count > echo + reply:
-        count = echo + reply
-    if count:
-        taken = uart.readinto(heard, count)
-        count = int(taken) if taken else 0
-    state[_HEARD] = count
-
+    # What can wait is done now, while the bytes are on the wire.
+    state = ptr16(fields)
     rx = ptr8(heard)
+    echo = size * state[_ECHO]
+    reply = 0 if head & _BROADCAST else 2
+    if head & _READ:
+        reply += data
+    count = 0
+    if echo + reply:  # rp2 reads them as they arrive; esp32 does not wait
+        taken = uart.readinto(heard, echo + reply)
+        count = int(taken) if taken else 0
+    if count < echo + reply:
+        count = int(_read_rest(link, count, echo + reply))
+
     if count < echo:
         return _WRONG_ECHO if count else _NO_ECHO
     i = 0
@@ -115,6 +134,8 @@ def exchange(link: object, head: int, register: int, words: ptr16, first: int) -
 @micropython.viper
 def send_frame(link: object, address: int, duties: object, burst: int) -> int:
     """Send a chip's unsent duties in the fewest and shortest writes. Return as exchange()."""
+    if int(is_busy(link)):
+        return _BUSY
     frame = ptr16(duties)
     channel = 0
     while channel < 16:
@@ -126,7 +147,9 @@ def send_frame(link: object, address: int, duties: object, burst: int) -> int:
             count = 1 << (command - 1)
             if channel + count > 16:
                 channel = 16 - count
-            outcome = int(exchange(link, address << 4 | command, _CH1_PWM + channel, duties, channel))
+            outcome = int(
+                exchange(link, address << 4 | command, _CH1_PWM + channel, duties, channel)
+            )
             if outcome:
                 return outcome
             frame[_UNSENT] = frame[_UNSENT] & (0xFFFF ^ (((1 << count) - 1) << channel))

@@ -1,9 +1,15 @@
+# A viper function that returns nothing cannot say so.
+# mypy: allow-untyped-defs
 """Inner loops of effects. Pointers are unchecked: a zone checks its channels when it is made,
 and the length of the panel's `levels` before each call.
 """
 
 import micropython
 from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any as object  # viper knows no other name for it
 
 _ONE = const(32768)
 

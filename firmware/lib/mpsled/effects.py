@@ -8,10 +8,10 @@ of pixels. To run an effect the other way, give its zone's channels in reverse.
 from micropython import const
 
 from ._check import refuse, whole
-from ._colour import parse
 from ._easing import ease as _ease
 from ._easing import easing as _easing
 from ._easing import part as _part
+from ._loader import load
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Solid:
 
     def __init__(self, level: int = 255, color: "Any" = None) -> None:
         self._level = whole("level", level, 0, 255)
-        self._color = None if color is None else parse("color", color)
+        self._color = None if color is None else load("_colour").parse("color", color)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} effect>"
@@ -235,7 +235,9 @@ class Keyframes(Solid):
     ) -> None:
         super().__init__(255, color)
         rows = (list, tuple)
-        if not isinstance(frames, rows) or not all(isinstance(f, rows) and len(f) == 2 for f in frames):
+        if not isinstance(frames, rows) or not all(
+            isinstance(f, rows) and len(f) == 2 for f in frames
+        ):
             raise refuse("frames", frames, "a list of (level, ms) pairs")
         self._frames = [(whole("level", level, 0, 255), _ms("ms", ms, 0)) for level, ms in frames]
         self.period_ms = _ms("the sum of the frames' ms", sum(ms for _, ms in frames))

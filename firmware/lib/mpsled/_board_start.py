@@ -1,0 +1,42 @@
+"""Opens a board's buses and starts its chips."""
+
+import machine
+from machine import Pin
+
+from ._enable import hush
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ._board import Board
+
+
+def start(board: "Board") -> None:
+    board.buses = {name: _open(bus, board.mcu) for name, bus in board._buses.items()}
+    lines: "list[int | None]" = [None]
+    lines += sorted({wiring[2] for wiring in board._wiring if wiring[2] is not None})
+    for line in lines:
+        waking = [wiring for wiring in board._wiring if wiring[2] == line]
+        waking.sort(key=lambda wiring: -wiring[0]._WAKE_US)  # the first one does the waiting
+        pin = None if line is None else Pin(line)
+        for chip, bus, _, _, _ in waking:
+            chip._connect(board.buses[bus], pin)
+        hush([wiring[0] for wiring in waking if not wiring[3]])
+    for chip, _, _, adopt, settings in board._wiring:
+        chip._start(adopt, False, settings)
+    board._adopted = [wiring[0] for wiring in board._wiring if wiring[3]]
+    del board._buses, board._wiring
+
+
+def _open(bus: "dict[str, Any]", mcu: str) -> "Any":
+    if bus["type"] == "uartcan":
+        bus["link"]._start(machine.UART(bus["id"], tx=Pin(bus["tx"]), rx=Pin(bus["rx"])))
+        return bus["link"]
+    sda, scl, hz = Pin(bus["sda"]), Pin(bus["scl"]), bus["hz"]
+    # A stuck bus stalls everything until the timeout, so allow little more than a whole frame.
+    # An esp32 may round it down to whole ticks of 10 ms.
+    timeout = 900_000_000 // hz + (2000 if mcu.startswith("rp2") else 10_000)
+    if bus["id"] == "soft":
+        return machine.SoftI2C(scl=scl, sda=sda, freq=hz, timeout=timeout)
+    return machine.I2C(bus["id"], scl=scl, sda=sda, freq=hz, timeout=timeout)
