@@ -222,13 +222,13 @@ class FaultMonitor:
 
     def _emit(self, chip: "Chip", kind: str, channel: "int | None") -> None:
         event = Event(chip, kind, channel)
-        if self.on_event:
+        if self.on_event is not None:
             try:
                 self.on_event(event)
             except Exception as error:
                 print("mpsled: on_event raised", repr(error), "for", event)
         queue = self._queue
-        queue.append(Event(chip, kind, channel))
+        queue.append(event)
         if len(queue) > self._queue_size:
             lost = queue.pop(0)
             queue[0].missed = lost.missed + 1
