@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -11,6 +12,8 @@ from mpsled_tools import UserError
 
 # Each is a module of this package with add_arguments(parser) and run(args) -> exit status.
 COMMANDS = {
+    "sim": "run the controller, a script or a REPL on simulated chips, and draw their light",
+    "check": "find the faults in a board file, or say what the board can do",
     "flash": "install the package, the controller and a board file on a connected board",
     "resistors": "choose the ISET and address resistors for a chip",
     "decode": "explain bytes captured from an MPQ7225 bus",
@@ -25,6 +28,8 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # whose encoding may lack a board name's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     return report_errors(lambda: _dispatch(words))
 
 

@@ -14,6 +14,7 @@ def wire_up(board_file: BoardFile, **sim_options: Any) -> tuple[Sim, list[Model]
 
     A file does not say which chip is on which fault pin, so the chips that have such an output
     take the monitor's pins in turn: the first chip the first pin, the second the second.
+    An MP3320A has neither that output nor an enable pin, so its model is always powered.
     """
     board = board_file.board
     sim = Sim(**{"port": "rp2" if board_file.mcu.startswith("rp2") else "esp32", **sim_options})
@@ -21,18 +22,23 @@ def wire_up(board_file: BoardFile, **sim_options: Any) -> tuple[Sim, list[Model]
     for chip, bus_name, en, _, _ in board._wiring:
         bus = board._buses[bus_name]
         options: dict[str, Any] = {"r_iset": chip.r_iset} if chip.r_iset else {}
-        wire: Any
+        wire = wire_of(sim, bus)
         if bus["type"] == "i2c":
-            wire = sim.i2c(("soft", bus["scl"]) if bus["id"] == "soft" else bus["id"])
             if chip.burst_write is False:
                 options.update(write_increment=False, read_increment=False)
         else:
-            wire = sim.uart(bus["id"])
             wire.echo = bool(bus["link"]._echo)
             options.update(_link_options(bus["link"]))
         model = getattr(mpsled_sim, type(chip).__name__ + "Model")(chip.address, **options)
         wire.attach(model, **({"en": en, "fault": next(fault_pins)} if model.has_pins else {}))
     return sim, list(sim.models)
+
+
+def wire_of(sim: Sim, bus: dict[str, Any]) -> Any:
+    """The wire behind one of a board's buses."""
+    if bus["type"] == "uartcan":
+        return sim.uart(bus["id"])
+    return sim.i2c(("soft", bus["scl"]) if bus["id"] == "soft" else bus["id"])
 
 
 def _link_options(link: Any) -> dict[str, Any]:

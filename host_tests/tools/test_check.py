@@ -1,0 +1,103 @@
+"""`mpsled check`: what a board can do, and files as editors save them."""
+
+import io
+import json
+import sys
+
+import pytest
+
+from mpsled_tools import cli, paths
+
+DEMO = paths.find_board("pico_demo").read_text().replace("Pico demo", "Démo 💡")
+I2C = {"type": "i2c", "sda": 4, "scl": 5}
+CAN = {"type": "uartcan", "id": 0, "tx": 0, "rx": 1}
+
+
+@pytest.fixture
+def check(tmp_path, capsys):
+    def run(data, status=0):
+        (tmp_path / "b.json").write_bytes(data if isinstance(data, bytes) else data.encode())
+        assert cli.main(["check", str(tmp_path / "b.json")]) == status
+        out, err = capsys.readouterr()
+        assert len(err.splitlines()) == status
+        return err or out
+
+    return run
+
+
+def board(bus, *chips, **more):
+    return json.dumps({"format": 1, "mcu": "rp2040", "buses": {"b": bus}, "chips": chips, **more})
+
+
+def test_it_says_what_the_board_has(check):
+    out = check(DEMO)
+    for fact in ("Démo 💡", "MPQ3326B at 0x30, 0x31", "channels      76", "status: 1 RGBW pixel"):
+        assert fact in out
+    assert f"{32 * 50 + 8 * 50 + 32 * 600 / 12.1 + 4 * 20:.0f} mA" in out
+    assert "4.65 ms of wire time alone" in out and "MCU takes longer" in out  # both buses
+    assert "note" not in out
+
+
+@pytest.mark.parametrize(
+    "bus, chip, ms",
+    [
+        (I2C | {"hz": 1_000_000}, {"chip": "MPQ3326B", "address": "0x30-0x39"}, "4.41"),
+        (CAN, {"chip": "MPQ7225", "address": "0-15"}, "4.48"),
+        (I2C | {"hz": 100_000}, {"chip": "MP3320A", "address": "0x60"}, "0.90"),
+        (I2C | {"hz": 100_000}, {"chip": "MP3324", "address": "0x30", "burst": False}, "8.64"),
+        (CAN | {"burst": False}, {"chip": "MPQ7225", "address": 0}, "0.64"),
+    ],
+)
+def test_wire_time(check, bus, chip, ms):
+    assert f"{ms} ms of wire time" in check(board(bus, chip))
+
+
+def test_a_name_that_the_terminal_cannot_show_is_escaped(check, monkeypatch):
+    out = io.TextIOWrapper(io.BytesIO(), "ascii")
+    monkeypatch.setattr(sys, "stdout", out)
+    check(DEMO)
+    assert out.buffer.getvalue().startswith(rb"D\xe9mo")
+
+
+def test_notes(check):
+    out = check(board(CAN, {"chip": "MPQ7225", "address": "0-9"}, fps=400))
+    assert "at best 357 a second" in out and "fps is 400" in out and "SADDR_PAGE = 1" in out
+    assert "note" not in check(board(CAN, {"chip": "MPQ7225", "address": "0-8"}))
+
+
+def test_current_and_budget(check):
+    known = {"chip": "MPQ3326B", "address": "0x30", "r_iset": 24000, "disabled": [0]}
+    unknown = {"chip": "MP3324", "address": "0x31"}
+    out = check(board(I2C, known, unknown))
+    assert "at least 750 mA" in out and "MP3324@0x31 is unknown" in out
+    assert "peak current  unknown" in check(board(I2C, unknown))
+    assert "500 mA: brighter frames are scaled down" in check(board(I2C, known, budget_ma=500))
+    assert "800 mA: never reached" in check(board(I2C, known, budget_ma=800))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_any_editor_gives_the_same_result_and_the_same_lines(check, encoding, mark, newline):
+    def saved(text):
+        return (mark + text.replace("\n", newline)).encode(encoding)
+
+    assert check(saved(DEMO)) == check(DEMO)
+    assert "line 5, column 3" in check(saved(DEMO.replace('"rp2040",', '"rp2040"')), 1)
+
+
+@pytest.mark.parametrize(
+    "data, words",
+    [
+        ("", "line 1, column 1: not JSON"),
+        ("[]", "one object"),
+        (DEMO.replace('"curve"', '"mcu"'), 'line 15: "mcu" repeats the key of line 4'),
+        (DEMO.replace('"en": 6', '"en": 6, "en": 9'), 'line 10: "en" repeats'),
+        (DEMO.replace("400000", "NaN"), "line 6: NaN is not a JSON number"),
+        (DEMO.replace('"slew_us"', '"slew"'), "chips[0].slew: unknown key"),
+        (DEMO.replace("💡", "").encode("cp1252"), "line 3: the file is neither UTF-8"),
+    ],
+    ids=range(7),
+)
+def test_a_fault_is_one_line_with_its_place(check, data, words):
+    assert words in check(data, 1)

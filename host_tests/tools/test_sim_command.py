@@ -1,0 +1,211 @@
+"""`mpsled sim`: the demo, scripts, the REPL, the terminal view and the GIF."""
+
+import io
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from PIL import Image
+
+from mpsled import Controller, effects
+from mpsled_tools import boardfile, cli, injection, paths, picture
+from mpsled_tools.stage import Stage
+from mpsled_tools.wiring import wire_up
+
+START = """\
+import time
+from machine import I2C, WDT
+from mpsled import MP3324
+chip = MP3324(I2C(0), 0x32)
+"""
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words, script=None, status=0):
+        if script is not None:
+            (tmp_path / "mine.py").write_text(script)
+            words += ("--script", "mine.py")
+        try:
+            result = cli.main(["sim", *words])
+        except SystemExit as stop:
+            result = stop.code
+        printed = capsys.readouterr()
+        assert result == status, printed
+        return printed
+
+    return run
+
+
+def write_board(folder, buses, chips, **more):
+    config = {"format": 1, "mcu": "rp2040", "buses": buses, "chips": chips, **more}
+    (folder / "b.json").write_text(json.dumps(config))
+    return folder / "b.json"
+
+
+@pytest.mark.parametrize("board", sorted(path.stem for path in paths.boards_dir().glob("*.json")))
+def test_the_demo_reports_both_faults_and_recovers(run, board):
+    out = run(board, "--seconds", "3").out
+    led, chip = re.search(r"injected: (LED\d+) of (\S+) breaks open", out).groups()
+    assert re.search(rf"{chip}: open on channel \d+ \(pin {led}\)", out)
+    lit, chip = re.search(r"([\d.]+) s  injected: (\S+) powers up at full", out).groups()
+    restored = re.search(rf"([\d.]+) s  {chip}: reset", out).group(1)
+    assert 0.1 <= float(restored) - float(lit) <= 0.2  # long enough to be seen
+    assert f"{chip} matches its driver again" in out
+    assert 48 < float(re.search(r"([\d.]+) a second", out).group(1)) <= 50.5
+    assert "simulated" in out and "\x1b" not in out
+
+
+@pytest.mark.parametrize("words", ["--seconds 2 --no-faults", "--seconds 1", "--seconds 0.001"])
+def test_runs_without_faults(run, words):
+    out = run(*words.split()).out
+    assert "injected:" not in out and "broken rules  none" in out
+
+
+def test_an_open_that_the_chip_would_ignore_is_not_announced(run, tmp_path):
+    chip = {"chip": "MP3320A", "address": "0x60", "open_action": "none"}
+    write_board(tmp_path, {"b": {"type": "i2c", "sda": 4, "scl": 5}}, [chip])
+    out = run("b.json", "--seconds", "2").out
+    assert "no LED is opened" in out and "matches its driver again" in out
+
+
+def test_the_models_follow_the_files_bus_options_and_fault_pins(tmp_path):
+    options = {"echo": False, "crc": "lsb", "reply_crc": "running", "burst": False}
+    buses = {
+        "soft": {"type": "i2c", "id": "soft", "sda": 10, "scl": 12},
+        "can": {"type": "uartcan", "id": 0, "tx": 0, "rx": 1, **options},
+    }
+    chips = [
+        {"chip": "MP3324", "bus": "soft", "address": "0x30", "burst": False},
+        {"chip": "MP3320A", "bus": "soft", "address": "0x60"},
+        {"chip": "MPQ7225", "bus": "can", "address": [0, 1], "en": 2},
+    ]
+    file = boardfile.load(write_board(tmp_path, buses, chips, monitor={"pin": [6, 7]}))
+    sim, models = wire_up(file)
+    with sim:
+        file.board.start()
+        file.board.panel.fill(255)
+        assert file.board.panel.show() and all(all(model.lights()) for model in models)
+        assert (models[0].write_increment, models[2].step, sim.uart(0).echo) == (False, 0, False)
+        assert sim.line(6).faults == [models[0], models[3]] and sim.line(7).faults == [models[2]]
+
+
+def test_the_picture_and_the_verdict_come_from_the_models():
+    stage = Stage(boardfile.load("pico_demo"))
+    with stage.sim:
+        Controller(stage.board)
+        assert all(map(injection.matches, stage.models, stage.board.chips))
+        stage.models[0].brown_out()
+        stage.sim.advance(ms=5)
+        stage.look()
+        assert picture.brightness(stage)[:2] == [[1] * 16, [0] * 16]
+        assert not injection.matches(stage.models[0], stage.board.chips[0])
+    colours = picture.colours(stage.board)
+    assert colours[3] == [picture.AMBER] * 16
+    assert colours[5] == [picture.RED, picture.GREEN, picture.BLUE, picture.WHITE]
+
+
+def test_a_crashed_effect_fails_the_run(run, monkeypatch):
+    monkeypatch.setattr(effects.Welcome, "__call__", lambda *_: 1 / 0)
+    assert "an effect raised ZeroDivisionError" in run("--seconds", "0.2", status=1).out
+
+
+@pytest.mark.parametrize(
+    "line, words",
+    [
+        ("WDT(timeout=100); time.sleep_ms(150)", "bites: 1"),
+        ("I2C(0).writeto(0x32, bytes((0x70, 1)))", "MP3324 at 0x32: "),
+    ],
+)
+def test_a_bite_or_a_broken_rule_fails_the_run(run, line, words):
+    assert words in run(script=START + line, status=1).out
+
+
+def test_a_script_imports_from_its_own_folder(run, tmp_path):
+    (tmp_path / "beside_mine.py").write_text("WORD = 'hello'")
+    out = run(script="import beside_mine\nprint(beside_mine.WORD, __name__, end='')").out
+    assert "hello __main__" in out and "mine.py ended" in out and "injected" not in out
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        "while True: chip.fill(chip[0] ^ 4095); chip.show()",
+        "import asyncio\nasyncio.run(asyncio.Event().wait())",
+        "while True:\n  try: time.sleep(1)\n  except KeyboardInterrupt: pass",
+    ],
+)
+def test_an_endless_script_is_stopped(run, loop):
+    assert "stopped by the time limit" in run("--seconds", "0.1", script=START + loop).out
+
+
+@pytest.mark.parametrize(
+    "line, error",
+    [("MP3324(I2C(0), 0x39)", "BusError"), ("I2C(9)", "ValueError"), ("def (", "SyntaxError")],
+)
+def test_a_scripts_traceback_has_none_of_our_frames(run, line, error):
+    err = run(script=START + line, status=1).err
+    assert 'mine.py", line 5' in err and error in err
+    assert not re.search("mpsled_tools|mpsled_sim|runpy", err)
+
+
+def test_a_scripts_exit_status_is_kept(run):
+    assert "ended" in run(script="raise SystemExit(3)", status=3).out
+
+
+@pytest.mark.parametrize(
+    "words, status",
+    [(f"--seconds {value}", 2) for value in ("0", "-1", "nan", "inf", "ten")]
+    + [(words, 1) for words in ("--gif no/a.gif", "--gif .", "--script no.py", "--script .")]
+    + [(words, 1) for words in ("no_board --gif a.gif", "--repl --gif a.gif")],
+)
+def test_a_mistake_is_one_line_before_anything_runs(run, words, status, tmp_path):
+    out, err = run(*words.split(), status=status)
+    assert not out and len(err.splitlines()) == 1 and not list(tmp_path.iterdir())
+
+
+def test_the_repl_draws_only_after_a_change(run, monkeypatch):
+    lines = "board, chips, player, monitor, sim, models, effects\npanel.fill(255)\npanel.show()\n"
+    monkeypatch.setattr(sys, "stdin", io.StringIO(lines + "panel.show()\n"))
+    out, err = run("--repl")
+    assert out.count("MPQ7225@1      " + "@@ " * 16) == 1 and "Error" not in err
+
+
+def test_the_gif_lasts_as_long_as_the_run_and_shows_the_light(run):
+    run("--seconds", "1.2", "--gif", "a.gif")
+    with Image.open("a.gif") as gif:
+        amber, ms = [], 0
+        for frame in range(gif.n_frames):
+            gif.seek(frame)
+            ms += gif.info["duration"]
+            amber.append(picture.AMBER in [rgb for _, rgb in gif.convert("RGB").getcolors()])
+    assert ms == pytest.approx(1200, abs=80) and not amber[0] and any(amber)
+
+
+def test_a_terminal_gets_a_paced_picture_that_fits_and_ctrl_c_ends_it():
+    ours, theirs = pytest.importorskip("pty").openpty()
+    env = dict(os.environ, TERM="xterm", COLORTERM="truecolor", NO_COLOR="", LINES="24")
+    command = [sys.executable, "-m", "mpsled_tools", "sim", "pico_tail_light"]
+    began, shown = time.monotonic(), b""
+    with subprocess.Popen(command, stdout=theirs, stderr=subprocess.PIPE, env=env) as process:
+        os.close(theirs)
+        while b"simulated  1.0 s" not in shown:
+            shown += os.read(ours, 65536)
+        assert time.monotonic() - began > 0.95
+        process.send_signal(signal.SIGINT)
+        while b"watchdog" not in shown:
+            shown += os.read(ours, 65536)
+        assert process.stderr.read() == b"" and process.wait() == 0
+    os.close(ours)
+    *frames, summary = shown.decode().split("\x1b[?25h")
+    assert "\x1b[38;2;" in frames[-1] and "MPQ7225@15" in frames[-1] and "\x1b" not in summary
+    for frame in frames:
+        lines = re.sub(r"\x1b\[[\d;?]*\w", "", frame).split("\r\n")
+        assert len(lines) <= 24 and max(map(len, lines)) <= 80

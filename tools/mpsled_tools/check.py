@@ -1,0 +1,94 @@
+"""`mpsled check`: the faults in a board file, or what the board can do."""
+
+import argparse
+from collections.abc import Iterator
+from typing import Any
+
+from mpsled_tools import boardfile
+from mpsled_tools.stage import printable
+
+_LAST_PLAIN_ADDRESS = 8  # of an MPQ7225
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("board", metavar="BOARD", help="a board file, or a shipped board's name")
+
+
+def run(args: argparse.Namespace) -> int:
+    board = boardfile.load(args.board).board
+    print(f"{printable(board.name)} ({board.mcu}): no faults found")
+    for label, text in _facts(board):
+        print(f"  {label:13} {text}")
+    return 0
+
+
+def _facts(board: Any) -> Iterator[tuple[str, str]]:
+    frame_s = 0.0  # buses are driven one after the other
+    for name, bus in board._buses.items():
+        chips = [chip for chip, on, *_ in board._wiring if on == name]
+        seconds = sum(_frame_seconds(chip, bus) for chip in chips)
+        frame_s += seconds
+        yield "bus", f"{name}: {_bus_name(bus)}, {seconds * 1000:.2f} ms for a full frame"
+        for part in dict.fromkeys(map(_part, chips)):
+            addresses = [chip._LABEL % chip.address for chip in chips if _part(chip) == part]
+            yield "", f"  {part} at {', '.join(addresses)}"
+    yield "channels", str(len(board.panel))
+    for name, zone in board.panel.zones.items():
+        items = "channel" if zone._width == 1 else "RGBW"[: zone._width] + " pixel"
+        yield "zone", f"{name}: {len(zone)} {items}{'s' * (len(zone) > 1)}"
+    yield from _current(board)
+    best = int(1 / frame_s)
+    yield "frame rate", f"at best {best} a second: {frame_s * 1000:.2f} ms of wire time alone"
+    yield "", "the MCU takes longer"
+    if board.player._fps > best:
+        yield "note", f"fps is {board.player._fps}: frames that change every LED will be late"
+    for chip in board.chips:
+        if _part(chip) == "MPQ7225" and chip.address > _LAST_PLAIN_ADDRESS:
+            yield "note", "MPQ7225 addresses 9 to 15 need parts programmed with SADDR_PAGE = 1"
+            break
+
+
+def _part(chip: Any) -> str:
+    return type(chip).__name__
+
+
+def _bus_name(bus: dict[str, Any]) -> str:
+    if bus["type"] == "uartcan":
+        return f"UART {bus['id']} at {bus['link']._baud / 1e6:g} Mbps"
+    block = "SoftI2C" if bus["id"] == "soft" else f"I2C {bus['id']}"
+    return f"{block} at {bus['hz'] / 1000:g} kHz"
+
+
+def _frame_seconds(chip: Any, bus: dict[str, Any]) -> float:
+    """The wire time of a frame that changes every channel."""
+    if bus["type"] == "uartcan":
+        # An exchange is six bytes of framing and reply, and two for each channel.
+        size = 4 * 14 if bus["link"]._burst else 16 * 8
+        return size * 10 / bus["link"]._baud
+    sinks, size = (4, 10) if _part(chip) == "MP3320A" else (16, 49)
+    if chip.burst_write is False:
+        size = sinks * 2 * 3  # each half of a duty goes with its own address and register
+    return size * 9 / bus["hz"]
+
+
+def _current(board: Any) -> Iterator[tuple[str, str]]:
+    from mpsled._budget import estimate_ma
+
+    total, unknown = 0.0, []
+    for chip in board.chips:
+        for channel in range(len(chip)):
+            chip._frame[channel] = chip.max_duty
+        try:
+            total += estimate_ma((chip,))
+        except ValueError as error:
+            unknown.append(str(error))
+    peak = f"{'at least ' if unknown else ''}{total:.0f} mA with every channel at full duty"
+    yield "peak current", "unknown" if len(unknown) == len(board.chips) else peak
+    for reason in unknown:
+        yield "", reason
+    budget = board.panel.budget_ma
+    if budget is None:
+        yield "budget", "none"
+    else:
+        effect = "brighter frames are scaled down" if budget < total else "never reached"
+        yield "budget", f"{budget:.10g} mA: {effect}"
