@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 _scale = kernels.scale
 
 _ONE = const(32768)
-_PATIENCE = const(4)  # passes that keep every lit channel lit
+_UNSENT = const(16)  # index in a chip's _frame
+_PATIENCE = const(7)  # passes that keep every lit channel lit
 
 
 def _check_known(chip: "Chip") -> None:
@@ -64,11 +65,14 @@ class Budget:
         self._panel = panel
         self._limit = int(ma * 1000)
         self._allowed = self._limit
-        self._weights = panel._out[:]  # uA for each step of duty, times 1024
+        self._weights = array("H", bytes(2 * panel._count))  # uA a step of duty, times 1024
+        for chip, first, count, _ in panel._slots:  # they may be lit by other means than the panel
+            panel._out[first : first + count] = chip._frame[:count]
         self._earlier = panel._out[:]  # the frame before the one in panel._out
         self._held = array("i", [-1] * len(panel.chips))  # uA of a chip that is out of reach
         self._edits = array("i", self._held)
         self._enables = {chip._MAP: _enables(chip) for chip in panel.chips}
+        self._again = False
         self._follow()
 
     def prepare(self) -> None:
@@ -83,7 +87,8 @@ class Budget:
         load = _scale(panel._out, self._weights, panel._count, _ONE, 0)
         passes = 0
         while load > allowed:
-            part, total = allowed, load + 1
+            # Channels held at one step make a pass fall short, so later passes aim a little lower.
+            part, total = allowed - (allowed >> 6 if passes else 0), load + 1
             while total > _ONE:  # keep the product a small int
                 part >>= 1
                 total = total + 1 >> 1
@@ -92,6 +97,18 @@ class Budget:
             load = _scale(panel._out, self._weights, panel._count, factor, passes < _PATIENCE)
         if passes and load < allowed - allowed // 25:
             self._top_up(allowed - load)
+
+    def make_room(self) -> None:
+        """After a frame that failed: show it once more if it counted on a chip that is now lost."""
+        panel = self._panel
+        for i in range(len(panel.chips)):
+            if self._held[i] < 0 and not panel.chips[i].online and not self._again:
+                self._again = True
+                try:
+                    panel.show()
+                finally:
+                    self._again = False
+                return
 
     def _top_up(self, spare: int) -> None:
         """At very low duties rounding down loses much, so give channels a step back."""
@@ -115,15 +132,19 @@ class Budget:
         allowed = self._limit
         i = 0
         for chip, first, count, _ in self._panel._slots:
+            lost = not chip.online and held[i] < 0
+            if lost:  # at its old currents, since a change may be what failed
+                held[i] = self._last_load(first, first + count)
             if chip._edits != edits[i]:
                 self._weigh(chip, first)
                 edits[i] = chip._edits
-            if chip.online:
-                held[i] = -1
-            else:
-                if held[i] < 0:
-                    held[i] = self._last_load(first, first + count)
-                allowed -= held[i]
+                if lost:
+                    held[i] = max(held[i], self._last_load(first, first + count))
+            if held[i] >= 0:
+                if chip.online and not chip._pending and not chip._frame[_UNSENT]:
+                    held[i] = -1
+                else:
+                    allowed -= held[i]
             i += 1
         self._allowed = allowed if allowed > 0 else 0
 
