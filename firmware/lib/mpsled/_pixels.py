@@ -10,6 +10,17 @@ if TYPE_CHECKING:
 _put = Zone.__setitem__
 
 
+def _less(curve: "Any", level: int, grey: int) -> int:
+    """The level that gives the light of `level` less that of `grey`. Levels do not add up."""
+    light, found = curve[level] - curve[grey], 0
+    bit = 128 if light else 0
+    while bit:
+        if curve[found | bit] <= light:
+            found |= bit
+        bit >>= 1
+    return found
+
+
 class Pixels(Zone):
     """An item is a colour, or a level for all its LEDs.
 
@@ -58,7 +69,10 @@ class Pixels(Zone):
         rgb = packed_hsv(hue, saturation, value)
         r, g, b = rgb >> 16, rgb >> 8 & 0xFF, rgb & 0xFF
         w = min(r, g, b) if self._width == 4 else 0
-        self.set_rgb(i, r - w, g - w, b - w, w)
+        if w:
+            curve = self._panel._buffers[2]
+            r, g, b = _less(curve, r, w), _less(curve, g, w), _less(curve, b, w)
+        self.set_rgb(i, r, g, b, w)
 
     def _need_pixels(self, white: int) -> None:
         if white and self._width == 3:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _SAVE = const(-1)
 _REWIND_MS = const(1 << 29)  # an effect's time has to stay a small int
+_ROUND_MS = const(25_200_000)  # a multiple of most periods that a user's effect may have
 _DAY_MS = const(86_400_000)
 
 
@@ -42,7 +43,7 @@ class _Layer:
     def draw(self, step_ms: int) -> None:
         ms = 0 if self.ms < 0 else self.ms + step_ms
         if ms >= _REWIND_MS:
-            period = getattr(self.effect, "period_ms", 1000)
+            period = getattr(self.effect, "period_ms", 0) or _ROUND_MS
             ms -= _REWIND_MS // 2 // period * period
         self.ms = ms
         zone = self.zone
@@ -81,9 +82,14 @@ class Player:
         """
         zone = self._vet(effect, zone)
         layer = _Layer(zone, effect, whole("fade_ms", fade_ms, 0, _DAY_MS), easing(ease))
-        for old in self._layers:
-            if old.zone is zone and old.ms >= old.fade_ms and fade_ms:
-                layer.before = old
+        if fade_ms:
+            # Only an effect that is all there is to see in the zone can play on without a jump.
+            inside = self._inside(zone)
+            for old in self._layers:
+                if old.zone is zone and old.ms >= old.fade_ms and not old.finished:
+                    layer.before = old
+                elif layer.before and any(inside[at] for at in old.zone._map):
+                    layer.before = None
         self.stop(zone)
         self._layers.append(layer)
         return self
@@ -95,9 +101,7 @@ class Player:
 
     def stop(self, zone: "Any" = None) -> None:
         """End the effects that lie within a zone, or all of them. Their light stays as it is."""
-        inside = bytearray(len(self.panel))
-        for channel in self._zone(zone)._map:
-            inside[channel] = 1
+        inside = self._inside(self._zone(zone))
         self._layers = [
             layer for layer in self._layers if not all(inside[at] for at in layer.zone._map)
         ]
@@ -135,6 +139,12 @@ class Player:
             raise refuse("zone", zone, panel.zones or "None, as the panel has no zones")
         return panel.zones[zone]
 
+    def _inside(self, zone: Zone) -> bytearray:
+        inside = bytearray(len(self.panel))
+        for channel in zone._map:
+            inside[channel] = 1
+        return inside
+
     def _vet(self, effect: "Effect", zone: "Any") -> Zone:
         if isinstance(effect, type) or not callable(effect):
             raise refuse("effect", effect, "an effect such as Breathe(), or a function(zone, ms)")
@@ -171,4 +181,4 @@ class Player:
             wait = ticks_diff(self._due, now)
             if wait >= -250 // fps:
                 return max(0, wait)
-            self.skipped += 1
+            self.skipped = self.skipped + 1 & 0x1FFFFFFF

@@ -121,9 +121,11 @@ class Chase(Solid):
 
     def __call__(self, zone: "Zone", ms: int) -> bool:
         count = len(zone)
-        head = min(_ONE, self._width * _ONE // count + 1)
+        head = min(_ONE, self._width * _ONE // count)
         end = min(_ONE, head + self._tail * _ONE // count)
         position = _part(ms % self.period_ms, self.period_ms)
+        if not self._tail:  # stand in the middle of an item, where rounding cannot add or lose one
+            position = (((position + 1) * count >> 15) * _ONE + _HALF) // count
         zone._set_shape(position, -((_ONE << 8) // count), 0, head, end)
         zone._draw(0, self._level << 8, self._color)
         return False
@@ -190,7 +192,8 @@ class Twinkle(Solid):
         seed: int = 1,
     ) -> None:
         super().__init__(level, color)
-        self.period_ms = _ms("every_ms", every_ms) * 11 // 2  # items glint 4 to 7 times in that
+        # Items glint 4 to 7 times in a period, which must be short enough for a player to rewind.
+        self.period_ms = whole("every_ms", every_ms, 1, 43_200_000) * 11 // 2
         self._lit = whole("percent", percent, 1, 100) * _ONE // 100
         self._low = whole("low", low, 0, level)
         self._seed = whole("seed", seed, 0, 10_000) * 7919 % 65536 + 1
@@ -209,7 +212,8 @@ class Rainbow(Solid):
     def __init__(self, period_ms: int = 5000, degrees: int = 360, level: int = 255) -> None:
         super().__init__(level)
         self.period_ms = _ms("period_ms", period_ms)
-        self._spread = whole("degrees", degrees, -3600, 3600) * (_ONE << 8) // 360
+        # In 1/256 of _ONE a turn. MicroPython may keep a result big if a product on the way was.
+        self._spread = whole("degrees", degrees, -3600, 3600) * (_ONE << 2) // 45 * 8
 
     def __call__(self, zone: "Zone", ms: int) -> bool:
         hue = _part(ms % self.period_ms, self.period_ms)
@@ -239,7 +243,10 @@ class Keyframes(Solid):
             isinstance(f, rows) and len(f) == 2 for f in frames
         ):
             raise refuse("frames", frames, "a list of (level, ms) pairs")
-        self._frames = [(whole("level", level, 0, 255), _ms("ms", ms, 0)) for level, ms in frames]
+        self._frames = [
+            (whole("a level in frames", level, 0, 255), _ms("an ms in frames", ms, 0))
+            for level, ms in frames
+        ]
         self.period_ms = _ms("the sum of the frames' ms", sum(ms for _, ms in frames))
         if repeat not in (False, True):
             raise refuse("repeat", repeat, (False, True))
