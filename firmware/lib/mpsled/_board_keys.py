@@ -104,6 +104,7 @@ class Keys:
         for choice in choices:
             if (
                 choice == value
+                and isinstance(choice, bool) == isinstance(value, bool)
                 or isinstance(value, str)
                 and str(choice).lower() == value.strip().lower()
             ):

@@ -25,6 +25,12 @@ _MCUS = {
     "esp32s3": (48, 2, 3),
     "esp32c3": (21, 1, 2),
 }
+# Pins that do not exist, or that carry the flash memory.
+_NOT_FREE = {
+    "esp32": (6, 7, 8, 9, 10, 11, 24, 28, 29, 30, 31),
+    "esp32s3": (22, 23, 24, 25, 27, 28, 29, 30, 31, 32),
+    "esp32c3": (14, 15, 16, 17),
+}
 _CHIPS = ("MPQ3326B", "MP3324", "MPQ3324", "MP3320A", "MPQ7225")
 _EFFECTS = {
     "solid": (effects.Solid, "level color"),
@@ -55,7 +61,9 @@ class Parser:
         if version > FORMAT:
             raise top.error("format", f"{version} needs a newer mpsled; this one reads {FORMAT}")
         top.allow(_TOP_KEYS.split() + ["watchdog_ms", "safe_level"])
-        board.name = str(top.take("name", "board"))
+        board.name = top.take("name", "board")
+        if not isinstance(board.name, str):
+            raise top.error("name", "must be a text in quotes")
         board.mcu = top.choice("mcu", _MCUS)
         board._buses = {name: self._bus(keys) for name, keys in top.named("buses")}
         if not board._buses:
@@ -79,8 +87,8 @@ class Parser:
         """Claim a pin. Only enable lines, or fault lines, may be shared among themselves."""
         mcu = self._board.mcu
         keys.call(key, whole, "a pin of the " + mcu, pin, 0, _MCUS[mcu][0])
-        if mcu == "esp32" and (6 <= pin <= 11 or pin in (24, 28, 29, 30, 31)):
-            raise keys.error(key, f"the esp32 has no free pin {pin}")
+        if pin in _NOT_FREE.get(mcu, ()):
+            raise keys.error(key, f"the {mcu} has no free pin {pin}")
         if mcu == "esp32" and pin >= 34 and key not in ("rx", "pin"):
             raise keys.error(key, f"pin {pin} of the esp32 is input only")
         other, other_use = self._pins.setdefault(pin, (keys.path(key), use))

@@ -1,5 +1,7 @@
 """Opens a board's buses and starts its chips."""
 
+from time import sleep_us, ticks_add, ticks_diff, ticks_us
+
 import machine
 from machine import Pin
 
@@ -10,6 +12,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ._board import Board
+    from ._chip import Chip
 
 
 def start(board: "Board") -> None:
@@ -18,15 +21,29 @@ def start(board: "Board") -> None:
     lines += sorted({wiring[2] for wiring in board._wiring if wiring[2] is not None})
     for line in lines:
         waking = [wiring for wiring in board._wiring if wiring[2] == line]
-        waking.sort(key=lambda wiring: -wiring[0]._WAKE_US)  # the first one does the waiting
+        waking.sort(key=lambda wiring: _urgency(wiring[0]))
         pin = None if line is None else Pin(line)
-        for chip, bus, _, _, _ in waking:
-            chip._connect(board.buses[bus], pin)
-        hush([wiring[0] for wiring in waking if not wiring[3]])
+        for opened in board._buses.values():
+            if line is not None and "link" in opened:
+                opened["link"]._settle()  # wait out a junk byte now, and not while chips are lit
+        rose = None
+        for chip, bus, _, adopt, _ in waking:
+            chip._connect(board.buses[bus], pin)  # which waits only for the first on a line
+            if rose is None:
+                rose = ticks_add(ticks_us(), -chip._WAKE_US)
+            elif line is not None:
+                sleep_us(max(0, chip._WAKE_US - ticks_diff(ticks_us(), rose)))
+            if not adopt:
+                hush([chip])
     for chip, _, _, adopt, settings in board._wiring:
         chip._start(adopt, False, settings)
     board._adopted = [wiring[0] for wiring in board._wiring if wiring[3]]
     del board._buses, board._wiring
+
+
+def _urgency(chip: "Chip") -> "tuple[bool, int]":
+    """Chips that wake lit are darkened first, each as soon as it is awake."""
+    return not chip._POWER_ON[chip._CONTROL] & chip._EN, chip._WAKE_US
 
 
 def _open(bus: "dict[str, Any]", mcu: str) -> "Any":

@@ -17,9 +17,7 @@ def expand(name: str, item: "Any", top: int) -> "Any":
     if not isinstance(item, str):
         return [whole(name, item, 0, top)]
     try:
-        ends = [
-            int(end, 16 if "x" in end else 10) for end in item.lower().replace(" ", "").split("-")
-        ]
+        ends = [int(end, 16 if "x" in end else 10) for end in item.lower().split("-")]
     except ValueError:
         ends = []
     if len(ends) not in (1, 2):
@@ -36,7 +34,7 @@ def _channels(panel: "Panel", spec: "Any") -> "list[int]":
         raise ValueError(f"{spec[0]} is not part of this panel")
     if isinstance(spec, (list, tuple, range)):
         return [channel for item in spec for channel in _channels(panel, item)]
-    return list(expand("a channel", spec, len(panel) - 1))
+    return list(expand("each of the channels", spec, len(panel) - 1))
 
 
 def make(panel: "Panel", name: str, channels: "Any", order: "Any", white: "Any") -> Zone:
