@@ -95,6 +95,7 @@ class MP3320A(I2CChip):
     _OTHER_SETTINGS = ("pwm_hz", "direct", "blink_period_ms", "blink_on_ms", "blink_times")
 
     _enabled = False  # the chip has acknowledged EN = 1, so a 0 there is not our doing
+    _halted = False  # in a standby that a fault may have caused
 
     def device_id(self) -> int:
         """Read the ID register."""
@@ -132,16 +133,16 @@ class MP3320A(I2CChip):
         This needs full duty on all channels, and sets it: choose the colour with set_current().
         A ramp is assumed to take one step for each current code; the times apply to the channel
         with the most current. Step times double, so ramps come out coarse: see settings().
-        By default each is the longest that fits half the period.
+        By default each is the longest that fits half the period, and what the other leaves.
         """
         period = _ticks("period_ms", period_ms, 2)
         period_us = period * 16384
         steps = max(self._analog) or 1
-        up = down = max(step for step in _STEPS_US if step and step * steps * 2 <= period_us)
-        if rise_ms is not None:
-            up = _step_us("rise_ms", rise_ms, steps)
-        if fall_ms is not None:
-            down = _step_us("fall_ms", fall_ms, steps)
+        up = 0 if rise_ms is None else _step_us("rise_ms", rise_ms, steps)
+        down = 0 if fall_ms is None else _step_us("fall_ms", fall_ms, steps)
+        room_us = max(2 * steps, min(period_us // 2, period_us - (up + down) * steps))
+        longest = max(step for step in _STEPS_US if step and step * steps <= room_us)
+        up, down = up or longest, down or longest
         if (up + down) * steps > period_us:
             raise refuse(
                 "period_ms", period_ms, f"at least {(up + down) * steps / 1000} for these ramps"
@@ -153,7 +154,8 @@ class MP3320A(I2CChip):
     def rearm(self) -> None:
         """Bring back channels that a fault has switched off, and leave a standby it caused."""
         Methods.rearm(self)
-        self.on()
+        if self._halted:
+            self.on()
 
     def steady(self) -> None:
         """Stop blinking or breathing."""
@@ -206,11 +208,11 @@ class MP3320A(I2CChip):
 
     def _apply(self, regs: "array[int]", analog: bytearray, pending: int) -> None:
         if pending & 1 << _MODE:  # the user has asked for on or off in so many words
-            self._enabled = False
+            self._enabled = self._halted = False
         Methods._apply(self, regs, analog, pending)
 
     def _sync(self) -> None:
-        if self._pending & 1 << _MODE:
+        if self._pending & (START | 1 << _MODE):
             self._notice_standby()
         super()._sync()
 
@@ -225,7 +227,8 @@ class MP3320A(I2CChip):
         if mode & _EN_BIT:
             return
         actions = self._read(_PROTECTION, 1)[0]
-        if not mode & _BLK_PWM or actions & 0xC0 == 0xC0 or actions & 0x30 == 0x30:
+        self._halted = actions & 0xC0 == 0xC0 or actions & 0x30 == 0x30
+        if self._halted or not mode & _BLK_PWM:
             self._regs[_MODE] &= ~_EN_BIT
             self._mark(0)
             self._enabled = False
