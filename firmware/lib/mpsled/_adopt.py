@@ -30,6 +30,8 @@ def adopt(chip: "Chip", settings: "dict[str, Any]") -> None:
     )
     if untouched and not regs[chip._CONTROL] & chip._EN:
         return  # fresh from power-up and in standby: there is no light to keep
+    if untouched and chip._en is not None and chip._woken and tuple(regs) == chip._POWER_ON:
+        return  # it was dark until we raised its enable pin
 
     analog = chip._analog[:]
     duties = [0] * len(chip)

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 
 class Methods:
-    _staged: "tuple[int, int] | None" = None  # channel and value of a raw low duty write
+    # By channel: the low bits of a raw duty write, and the duty that was shown at the time.
+    _staged: "dict[int, tuple[int, int]] | None" = None
+    _woken: bool  # only with an enable pin: it was low until the drivers raised it
 
     def on(self: "Chip") -> None:
         """Leave standby."""

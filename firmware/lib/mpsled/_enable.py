@@ -18,14 +18,15 @@ def attach(chip: "Chip", en: "Pin") -> None:
     """Raise the pin, and wait for the chip unless another driver has done both already."""
     if not hasattr(en, "OUT"):
         raise refuse("en", en, "a Pin")
-    awake = id(en) in enabled_by and en.value()
+    high = en.value()
+    awake = high and id(en) in enabled_by
     en.init(en.OUT, value=1)
     chip._en = en
     # A driver that is made again, as happens at the REPL, takes the place of the old one.
-    others = enabled_by.get(id(en), [])
-    enabled_by[id(en)] = [
-        other for other in others if (other._bus, other.address) != (chip._bus, chip.address)
-    ] + [chip]
+    known = enabled_by.get(id(en), [])
+    others = [other for other in known if (other._bus, other.address) != (chip._bus, chip.address)]
+    chip._woken = not high or others == known and any(other._woken for other in others)
+    enabled_by[id(en)] = others + [chip]
     if not awake:
         sleep_us(chip._WAKE_US)
 

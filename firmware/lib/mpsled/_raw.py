@@ -26,7 +26,8 @@ def write(chip: "Chip", register: int, value: int) -> None:
     place = _place(chip, register)
     if place & 3 == LOW:  # as on the chip, it waits for the high register
         chip._write(register, value)
-        chip._staged = (place >> 2, value)
+        chip._staged = chip._staged or {}
+        chip._staged[place >> 2] = (value, chip._frame[place >> 2])
     elif place:
         store(chip, register, value)
         chip._send()
@@ -83,7 +84,7 @@ def store(chip: "Chip", register: int, value: int) -> None:
         chip._duty[channel] = chip._frame[channel] = _duty(chip, channel, value)
         chip._frame[_UNSENT] |= 1 << channel
         if chip._staged:
-            chip._staged = None
+            chip._staged.pop(channel, None)
 
 
 def acknowledge(chip: "Chip", register: int) -> None:
@@ -103,10 +104,7 @@ def _place(chip: "Chip", register: int) -> int:
 
 
 def _duty(chip: "Chip", channel: int, high: int) -> int:
-    staged = chip._staged
-    low = (
-        staged[1]
-        if staged and staged[0] == channel
-        else chip._frame[channel] & regmap(chip).masks[LOW]
-    )
+    shown = chip._frame[channel]
+    staged = (chip._staged or {}).get(channel)
+    low = staged[0] if staged and staged[1] == shown else shown & regmap(chip).masks[LOW]
     return high << chip._DUTY[2] | low

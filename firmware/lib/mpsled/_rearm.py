@@ -23,6 +23,7 @@ def rearm(chip: "Chip") -> None:
             f"{chip} is released from latch mode only by its EN pin or a power cycle:"
             + " pass en=Pin(...), or use latch=False"
         )
+    expected = [each for each in chips if each.online or each is chip]
     for each in chips:
         try:
             collect(each)  # the reset would wipe flags that nobody has read
@@ -41,6 +42,7 @@ def rearm(chip: "Chip") -> None:
         try:
             each._send()
         except OSError as error:
-            failure = failure or error
+            if each in expected:  # one that was missing already is no news
+                failure = failure or error
     if failure:
         raise failure
