@@ -54,6 +54,9 @@ class Methods:
     def fill(self: "UartCan", duty: int) -> None:
         """Broadcast one duty to every channel of every chip."""
         words = [whole("duty", duty, 0, 4095)] * (4 if self._burst else 1)
+        for chip in self._chips.values():  # if a broadcast fails, the later ones are pending too
+            for register in range(0x07, 0x17):
+                chip._store(register, duty)
         for register in range(0x07, 0x17, len(words)):
             self.broadcast(register, words)
 
@@ -69,7 +72,7 @@ class Methods:
         register: int,
         values: "int | Sequence[int]",
     ) -> None:
-        words = [values] if isinstance(values, int) else list(values)
+        words = [values] if isinstance(values, (int, float)) else list(values)
         head |= self._command(register, len(words))
         for i, word in enumerate(words):
             self._words[i] = whole("value", word, 0, 0xFFFF)
