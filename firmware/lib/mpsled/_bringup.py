@@ -135,7 +135,11 @@ class _UartCheck:
         if _crc(MSB_FIRST, body) == _crc(LSB_FIRST, body):
             body = bytes((self._head | 5, 1))
         for order, self._table in (("msb", MSB_FIRST), ("lsb", LSB_FIRST)):
-            if self._ask(body)[1]:
+            reply = self._ask(body)[1]
+            if not self._echo and len(reply) > 4:  # too long for a reply alone
+                print("FAIL the echo is damaged: check the transceiver, termination and baud.")
+                return False
+            if reply:
                 _verdict("echo", self._echo, self._needed, "echo", False)
                 _verdict("CRC bit order", order == "msb", self._needed, "crc", order)
                 return True
