@@ -16,11 +16,12 @@ def main() -> None:
 
     board = Board("board.json")
     board._watchdog_ms = None
+    board._cues = [(0,) + cue[1:] for cue in board._cues]  # no waiting for them
     controller = Controller(board)
 
     async def measure() -> None:
         task = asyncio.create_task(controller.main())
-        await asyncio.sleep_ms(board._cues[-1][0] + 200)
+        await asyncio.sleep_ms(600)
         print("heap_controller_b", used() - start)
         task.cancel()
 

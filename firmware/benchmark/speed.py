@@ -95,38 +95,46 @@ def single_chip(i2c: I2C, chip: MPQ3326B) -> None:
 
 
 def own_effect(zone: "Any", ms: int) -> None:
+    """The slowest kind: a loop in Python over every channel."""
     for i in range(len(zone)):
         zone[i] = (ms // 2 + i) % 100 + 150
 
 
+# Set so that as many channels as the effect allows change in each frame.
+EFFECTS: "dict[str, Any]" = {
+    "breathe": effects.Breathe(1000, 100),
+    "blink": effects.Blink(20, 20),
+    "comet": effects.Comet(500, 250),
+    "turn_signal": effects.TurnSignal(60, 20, 20),
+    "welcome": effects.Welcome(300),
+    "twinkle": effects.Twinkle(500, 100),
+    "rainbow": effects.Rainbow(1000),
+    "keyframes": effects.Keyframes([(100, 200), (255, 200)]),
+    "crossfade": effects.Comet(500, 250),
+    "own": own_effect,
+}
+
+
 async def frame_rate(player: Player, monitor: FaultMonitor) -> int:
+    """Of the slots at 50 a second, the share that got a frame."""
     task = asyncio.create_task(monitor.run())
-    before = player.frames
-    await player.run(400)
+    player.frames = player.skipped = 0
+    await player.run(300)
     task.cancel()
-    return (player.frames - before - 1) * 1000 // 400
+    return 50 * player.frames // (player.frames + player.skipped)
 
 
-def animations(chips: "list[Any]", monitor: FaultMonitor) -> None:
+def animations(chips: "list[Any]", names: "Any") -> None:
+    monitor = FaultMonitor(chips)
     panel = Panel(chips, budget_ma=20 * 16 * len(chips))
     pixels = panel.add_zone("pixels", range(len(panel)), "RGBW")
-    cases = (
-        ("breathe", effects.Breathe(1000, 100)),
-        ("blink", effects.Blink(20, 20)),
-        ("comet", effects.Comet(500, 250)),
-        ("turn_signal", effects.TurnSignal(60, 20, 20)),
-        ("welcome", effects.Welcome(400)),
-        ("twinkle", effects.Twinkle(500, 100)),
-        ("rainbow", effects.Rainbow(1000)),
-        ("keyframes", effects.Keyframes([(100, 200), (255, 200)])),
-        ("crossfade", effects.Comet(500, 250)),
-        ("own", own_effect),
-    )
-    for name, effect in cases:
+    for name in names:
         player = Player(panel)
+        fade_ms = 0
         if name == "crossfade":
-            player.play(effects.Twinkle(500, 100)).wait(0)
-        player.play(effect, pixels if name == "rainbow" else None, 9000 * (name == "crossfade"))
+            player.play(EFFECTS["twinkle"]).wait(0)
+            fade_ms = 1000
+        player.play(EFFECTS[name], pixels if name == "rainbow" else None, fade_ms)
         layer = player._layers[0]
         print(f"draw_{name}_us", mean_us(lambda run: None, lambda: layer.draw(7)))  # noqa: B023
         print(f"fps_{name}", asyncio.run(frame_rate(player, monitor)))
@@ -146,33 +154,38 @@ async def longest_hold(monitor: FaultMonitor) -> int:
     return longest
 
 
-def watched(name: str, chips: "list[Any]") -> FaultMonitor:
+def watched(name: str, chips: "list[Any]") -> None:
     monitor = FaultMonitor(chips)
     print(f"{name}_poll_us", mean_us(lambda run: None, monitor.poll))
     gc.collect()
     print(f"{name}_hold_us", asyncio.run(longest_hold(monitor)))
-    return monitor
 
 
-def main() -> None:
+def on_i2c() -> None:
     i2c = I2C(0, sda=Pin(4), scl=Pin(5), freq=1_000_000)
-    chips: "list[Any]" = [MPQ3326B(i2c, at, 24_000, required=False) for at in range(0x30, 0x3A)]
+    chips = [MPQ3326B(i2c, address, 24_000, required=False) for address in range(0x30, 0x3A)]
     chips = [chip for chip in chips if chip.online]
     if chips:
         frames("i2c", chips)
         single_chip(i2c, chips[0])
-        I2C(0, sda=Pin(4), scl=Pin(5), freq=400_000)
+        I2C(0, sda=Pin(4), scl=Pin(5), freq=400_000)  # the same object, slowed down
         watched("i2c", chips)
         I2C(0, sda=Pin(4), scl=Pin(5), freq=1_000_000)
         panel = Panel(chips)
-        print("i2c_guarded_us", mean_us(all_change(panel), panel.show))
+        print("i2c_wary_us", mean_us(all_change(panel), panel.show))
+
+
+def on_uart(names: "Any" = EFFECTS, times: bool = True) -> None:
     bus = UartCan(UART(0, tx=Pin(0), rx=Pin(1)), 2_000_000)
-    chips = [MPQ7225(bus, at, 12_100, required=False) for at in range(16)]
+    chips = [MPQ7225(bus, address, 12_100, required=False) for address in range(16)]
     chips = [chip for chip in chips if chip.online]
-    if chips:
+    if chips and times:
         frames("uart", chips)
-        animations(chips, watched("uart", chips))
+        watched("uart", chips)
+    if chips and names:
+        animations(chips, names)
 
 
 if __name__ == "__main__":
-    main()
+    on_i2c()
+    on_uart()

@@ -141,8 +141,8 @@ class Soak:
         rng = self.random
         self.style = rng.choice(("all", "all", "few", "still"))
         self.tally["storms"] += 1
-        disturbances = (self._noise,) * 4 + (self._brown_out, self._led_fault) * 2
-        disturbances += (self._unplug, self._corrupt, self._user_call)
+        disturbances = [self._noise] * 4 + [self._brown_out, self._led_fault] * 2
+        disturbances += [self._unplug, self._corrupt, self._user_call]
         for _ in range(rng.randint(1, 5)):
             rng.choice(disturbances)(*rng.choice(self.pairs))
             await self._play(rng.uniform(40, 150))

@@ -29,6 +29,6 @@ def number(name: str, value: "Any", low: float, high: float) -> float:
 
 def pick(name: str, value: object, choices: "tuple[object, ...]") -> int:
     """The position of `value` among `choices`, in which None marks an undefined code."""
-    if value is None or value not in choices:
+    if value is None or value not in choices or value is True and choices[-1] is not True:
         raise refuse(name, value, choices)
     return choices.index(value)

@@ -90,6 +90,8 @@ class Panel:
     def levels(self, levels: "bytes | bytearray") -> None:
         whole("the number of levels", len(levels), self._count, self._count)
         self._levels[:] = bytes(whole("level", level, 0, 255) for level in levels)
+        for channel in range(self._count):
+            self._fine[channel] = self._levels[channel] << 8
 
     @property
     def brightness(self) -> int:
@@ -164,6 +166,8 @@ class Panel:
                     reached = False
             except OSError:
                 reached = False
+        if budget and not reached:
+            budget.make_room()
         return reached
 
     def _check_size(self) -> None:

@@ -1,0 +1,61 @@
+"""The viper kernels: their arithmetic, their bounds, and their stand-ins without an emitter."""
+
+import unittest
+from array import array
+
+from rig import duties, pair
+
+from mpsled import Panel, Player, effects
+from mpsled._loader import load
+from mpsled_sim import Sim
+
+
+class Kernels(unittest.TestCase):
+    def test_the_dali_curve_on_both_ranges(self):
+        with Sim() as sim:
+            pairs = [pair(sim, part) for part in ("MPQ3326B", "MP3320A")]
+            panel = Panel([chip for chip, _ in pairs])
+            for level in (1, 85, 170, 229, 254):
+                panel.fill(level)
+                panel.show()
+                share = 10 ** (3 * (level - 1) / 253 - 3)
+                for chip, model in pairs:
+                    self.assertEqual(model.duty(3), round(share * chip.max_duty))
+
+    def test_levels_of_another_length_never_reach_a_kernel(self):
+        with Sim() as sim:
+            chip, model = pair(sim, "MPQ3326B")
+            panel = Panel([chip])
+            zone = panel.add_zone("all", "0-15")
+            for size in (0, 15, 4000):
+                panel.levels[:] = bytes(size)
+                self.assertRaises(ValueError, panel.show)
+                self.assertRaises(ValueError, zone.fill, 255)
+                self.assertRaises(ValueError, Player(panel).fade, 255, 100)
+            self.assertRaises(ValueError, setattr, panel, "levels", bytearray(3))
+            self.assertRaises(ValueError, panel.add_zone, "past", [16])
+            panel.levels = b"\xff" * 16
+            panel.show()
+            self.assertEqual(duties(model), [4095] * 16)
+
+    def test_a_sweep_ends_with_every_channel_lit(self):
+        with Sim() as sim:
+            chip, model = pair(sim, "MPQ7225")
+            Player(Panel([chip])).play(effects.Welcome(100)).wait()
+            self.assertEqual(duties(model), [4095] * 16)
+
+    def test_the_bytecode_stand_in_agrees(self):
+        try:
+            plain = load("_no_viper").load("_viper_zone")
+        except OSError:
+            raise unittest.SkipTest("the package is installed without its source")
+        results = []
+        for kernels in (plain, load("_viper_zone")):
+            buffers = (array("H", range(31, -1, -1)), bytearray(32), array("H", bytes(64)))
+            for noise in (0, 77):
+                shape = array("i", (12345, -270_000, 3000, 9000, 30000, noise))
+                kernels.wave(buffers, noise & 1, 2, 32, shape, 256, 65280)
+            kernels.blend(buffers, array("H", [65280] * 32), 32, 32000)
+            results.append(list(buffers[2]))
+        self.assertEqual(results[0], results[1])
+        self.assertTrue(len(set(results[0])) > 8)

@@ -1,0 +1,97 @@
+"""With the heap locked, any allocation is a MemoryError."""
+
+import asyncio
+import unittest
+
+import micropython
+from rig import PARTS, duties, pair
+
+from mpsled import FaultMonitor, Panel, Player, effects
+from mpsled_sim import Sim
+
+
+def locked(work):
+    micropython.heap_lock()
+    try:
+        work()
+    finally:
+        micropython.heap_unlock()
+
+
+class NoGarbage(unittest.TestCase):
+    def test_the_lock_bites(self):
+        self.assertRaises(MemoryError, locked, lambda: [1, 2])
+
+    def test_duties_show_and_poll(self):
+        def frames():
+            for step in range(1, 17):
+                for i in range(min(step, len(chip))):
+                    chip[i] = 60 * step
+                chip.show()
+                monitor.poll()
+
+        for port, part in zip(("rp2", "esp32", "rp2", "esp32", "rp2", "esp32"), PARTS + PARTS[-1:]):
+            with Sim(port) as sim:
+                chip, model = pair(sim, part)
+                monitor = FaultMonitor([chip])
+                locked(frames)
+                self.assertEqual(duties(model), [960] * len(chip))
+
+    def test_a_chip_without_auto_increment(self):
+        with Sim() as sim:
+            chip, model = pair(sim, "MP3324", burst=False)
+            monitor = FaultMonitor([chip])
+            locked(lambda: chip.fill(7) or chip.show() or monitor.poll())
+            self.assertEqual(duties(model), [7] * 8)
+
+    def test_panel_with_brightness_and_budget(self):
+        def frames():
+            for step in range(1, 6):
+                panel.fill(50 * step)
+                panel[1] = panel.levels[2] = 255
+                panel.brightness = 250 + step
+                panel.show()
+
+        with Sim() as sim:
+            pairs = [pair(sim, part) for part in ("MPQ3326B", "MP3320A", "MPQ7225")]
+            panel = Panel([chip for chip, _ in pairs], budget_ma=100)
+            pairs[0][0].set_current(0, 10)
+            locked(frames)
+            self.assertTrue(95 <= sum(sum(model.lights()) for _, model in pairs) <= 100)
+
+    def test_effects_fades_and_colours(self):
+        with Sim() as sim:
+            panel = Panel([pair(sim, "MPQ3326B")[0]])
+            zone = panel.add_zone("pixels", range(16), "GRBW")
+            player = Player(panel)
+            for effect in (
+                effects.Breathe(color="#ff8000"),
+                effects.Blink(),
+                effects.Comet(),
+                effects.TurnSignal(),
+                effects.Welcome(),
+                effects.Twinkle(),
+                effects.Rainbow(),
+                effects.Keyframes([(255, 30), (0, 30)]),
+                lambda zone, ms: zone.fill((1, 2, 3)) or zone.set_hsv(0, 120),
+            ):
+                player.play(effect, zone, 40)
+                locked(lambda: player.wait(60))
+            self.assertEqual((zone[0], zone[1]), ((0, 255, 0, 0), (1, 2, 3, 0)))
+
+    def test_the_tasks_of_player_and_monitor(self):
+        async def main():
+            tasks = [asyncio.create_task(job) for job in (player.run(), monitor.run())]
+            await asyncio.sleep_ms(1)
+            micropython.heap_lock()
+            try:
+                await asyncio.sleep_ms(250)
+            finally:
+                micropython.heap_unlock()
+            return [task.done() for task in tasks]
+
+        with Sim() as sim:
+            chips = [pair(sim, part)[0] for part in ("MPQ3326B", "MPQ7225")]
+            player, monitor = Player(Panel(chips)).play(effects.Breathe()), FaultMonitor(chips)
+            self.assertEqual(asyncio.run(main()), [False, False])
+            self.assertEqual(player.frames, 13)
