@@ -102,7 +102,7 @@ def test_the_controller_plays_recovers_and_leaves_a_repl():
         tail[1].brown_out(2)
         said = pico.wait(200)
         assert "MPQ3326B@0x30: open on channel 0" in said and "MPQ7225@1: reset" in said
-        assert tail[1].duty(15) == 0
+        assert not tail[1].regs[2] & 0x4000  # the board's hiccup mode, where power-on is latch
         pico.interrupt()
         assert pico.wait(1000).endswith(">>> ")  # two watchdog periods later
         pico.run("panel.fill(255); panel.show()")

@@ -140,7 +140,9 @@ class Chip(Methods):
         self.address = address
         self.r_iset = r_iset and round(r_iset)
         self.online = True
-        self.max_duty = self.max_duty  # MicroPython finds it ten times faster here
+        # MicroPython finds these two much sooner here than up the base classes.
+        self.max_duty = self.max_duty
+        type(self).__setitem__ = type(self).__setitem__  # type: ignore[method-assign]
         self._guard: "Watch | None" = None  # the watch, while it wants to look before each write
         self._edits = 0  # changes whenever settings or currents do
         self._pending = START

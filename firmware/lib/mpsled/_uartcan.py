@@ -111,7 +111,7 @@ class UartCan(Methods):
         spent = 0
         while True:
             outcome = _BUSY
-            if not kernels.is_busy(self._link):
+            if not (self._state[_BROKEN] or self._link[0].any()):
                 outcome = kernels.exchange(self._link, head, register, self._words, 0)
             if not outcome:
                 break

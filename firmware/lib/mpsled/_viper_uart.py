@@ -55,13 +55,6 @@ def _read_rest(link: "Any", count: int, wanted: int) -> int:
 
 
 @micropython.viper
-def is_busy(link: object) -> int:
-    """Not 0 if the bus needs a silence first: after a broken frame, or stray bytes."""
-    uart, _, _, _, state = link
-    return ptr16(state)[_BROKEN] | int(uart.any())
-
-
-@micropython.viper
 def exchange(link: object, head: int, register: int, words: ptr16, first: int) -> int:
     """One request and its reply, to or from `words[first:]`. Return 0, or what went wrong."""
     uart, request, heard, crc_table, fields = link
@@ -134,8 +127,9 @@ def exchange(link: object, head: int, register: int, words: ptr16, first: int) -
 @micropython.viper
 def send_frame(link: object, address: int, duties: object, burst: int) -> int:
     """Send a chip's unsent duties in the fewest and shortest writes. Return as exchange()."""
-    if int(is_busy(link)):
-        return _BUSY
+    uart, _, _, _, state = link
+    if ptr16(state)[_BROKEN] or int(uart.any()):
+        return _BUSY  # a broken frame or stray bytes: the bus needs a silence first
     frame = ptr16(duties)
     channel = 0
     while channel < 16:
