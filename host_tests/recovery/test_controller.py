@@ -130,3 +130,25 @@ def test_a_wrong_board_file_gets_one_line_and_no_traceback(lamp, tmp_path, capsy
     (tmp_path / "board.json").write_text(json.dumps(BOARD | {"fsp": 30}))
     runpy.run_path(str(paths.main_py()))
     assert capsys.readouterr().out.startswith("mpsled: board.json: fsp: unknown key")
+
+
+def test_a_brightness_chosen_while_dimmed_is_kept(lamp):
+    sim, (hot, _) = lamp(monitor={"cool_ms": 100})
+    board = Board()
+    sim.at(200, lambda: hot.heat(155))
+    sim.at(1500, lambda: setattr(board.panel, "brightness", 100))
+    sim.at(2000, lambda: hot.heat(25))
+    sim.at(4000, ctrl_c)
+    Controller(board).run()
+    assert board.panel.brightness == 100
+
+
+def test_a_chip_adopted_in_standby_is_switched_on_only_at_boot(lamp):
+    sim, models = lamp(chips=[BOARD["chips"][0] | {"adopt": True}], effects=[{"effect": "breathe"}])
+    main_py(sim, 300)["chips"][0].off()
+    names = main_py(sim, 600)
+    assert models[0].on
+    names["chips"][0].off()
+    sim.at(900, ctrl_c)
+    names["controller"].run()
+    assert not models[0].on

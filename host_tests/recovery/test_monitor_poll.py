@@ -289,3 +289,70 @@ def test_bad_arguments(sim, arguments, words):
     chip, _ = pair(sim, "MPQ3326B")
     with pytest.raises(ValueError, match=words):
         FaultMonitor(*arguments(chip))
+
+
+@every_part
+@pytest.mark.parametrize("unplugged", [False, True])
+def test_a_call_that_rewrites_the_settings_does_not_hide_a_reset(sim, part, unplugged):
+    chip, model = pair(sim, part, **({"short_v": 3.5} if part == "MP3320A" else {"latch": True}))
+    log, periods = watch(sim, chip, pin=Pin(FAULT))
+    regs = list(model.regs[:4])
+    model.unplug()
+    if unplugged:
+        with pytest.raises(OSError):
+            chip.on()
+    model.plug()
+    sim.advance(ms=10)
+    chip.on()
+    chip.fill(100)
+    chip.show()
+    periods(1)
+    assert log[-1] == ("reset", None)
+    assert list(model.regs[:4]) == regs
+
+
+@every_part
+def test_changing_settings_is_no_reset(sim, part):
+    chip, model = pair(sim, part)
+    log, periods = watch(sim, chip)
+    chip.off()
+    chip.configure(pwm_hz=250 if part == "MP3320A" else 500 if part == "MPQ7225" else 330)
+    if part not in ("MP3320A", "MPQ7225"):
+        chip.configure(refresh_hz=1000)
+    model.unplug(power=False)
+    with pytest.raises(OSError):
+        chip.on()
+    model.plug()
+    periods(2)
+    assert (log, model.on) == ([("offline", None), ("online", None)], True)
+
+
+def test_an_mp3320a_is_switched_on_from_a_standby_that_nobody_has_noticed(sim):
+    chip, model = pair(sim, "MP3320A", open_action="standby")
+    log, periods = watch(sim, chip)
+    model.open(0)
+    sim.advance(ms=30)
+    model.repair()
+    chip.on()
+    periods(1)
+    assert (log, model.on) == ([("open", 0)], True)
+
+
+def test_one_register_that_falls_to_its_power_on_value_is_no_reset(sim):
+    chip, model = pair(sim, "MPQ3326B")
+    log, periods = watch(sim, chip)
+    model.corrupt(0x39, 0xFF)
+    periods(16)
+    assert (log, log.monitor.mended(), model.duty(15)) == ([], 1, 1023)
+
+
+def test_a_temperature_warning_lost_to_a_damaged_reply_still_counts_as_hot(sim):
+    chip, model = pair(sim, "MPQ7225")
+    log, periods = watch(sim, chip)
+    model.heat(155)
+    sim.uart(1).fail("flip_reply", after=1)
+    periods(5)
+    assert (log, log.monitor.hot()) == ([("unread", None)], True)
+    model.heat(25)
+    periods(1)
+    assert not log.monitor.hot()

@@ -141,3 +141,24 @@ def test_a_dead_chip_leaves_the_others_three_quarters_of_their_frames(sim, part,
     run_for(log.monitor, 1000, animate())
     assert log == [("offline", None)]
     assert frames[1] >= 0.75 * frames[0]
+
+
+@both_ports
+def test_an_animation_that_leaves_no_idle_time_does_not_delay_a_restore(sim):
+    pairs = [pair(sim, "MPQ7225", i) for i in range(16)]
+    panel = Panel([chip for chip, _ in pairs])
+    log, _ = watch(sim, *panel.chips)
+
+    async def animate():
+        while True:
+            sim.advance(ms=10)  # drawing
+            panel.fill(200 + (panel[0] + 1) % 2)
+            panel.show()
+            await asyncio.sleep_ms(0)
+
+    times = [500 + 433 * i for i in range(8)]
+    for ms in times:
+        sim.at(ms, pairs[9][1].brown_out)
+    run_for(log.monitor, 4000, animate())
+    restored = [ms for ms, (kind, _) in zip(log.at_ms, log) if kind == "reset"]
+    assert len(restored) == 8 and all(done - ms < 200 for done, ms in zip(restored, times))

@@ -37,7 +37,13 @@ def start(board: "Board") -> None:
                 hush([chip])
     for chip, _, _, adopt, settings in board._wiring:
         chip._start(adopt, False, settings)
-    board._adopted = [wiring[0] for wiring in board._wiring if wiring[3]]
+    # One that can choose standby by itself, as an MP3320A can, may have had its reasons.
+    board._adopted = [
+        chip
+        for chip, _, _, adopt, _ in board._wiring
+        if adopt and not chip._regs[chip._CONTROL] & chip._EN
+        if "standby" not in chip.settings().values()
+    ]
     del board._buses, board._wiring
 
 

@@ -38,7 +38,7 @@ class Controller:
         self._watchdog: "Any" = None
         self._feeder: "Any" = None
         self._normal: "int | None" = None  # the brightness to go back to, while dimmed
-        self._cooling_ms = 0
+        self._dimmed = self._cooling_ms = 0
         self._age_ms = 0
         load("_release").release_set_up()
 
@@ -99,12 +99,11 @@ class Controller:
 
     def _switch_on_adopted(self) -> None:
         """A chip that was adopted in standby joins once it holds a frame."""
-        for chip in self.board._adopted:
-            if not chip._regs[chip._CONTROL] & chip._EN:
-                try:
-                    chip.on()
-                except OSError:
-                    pass  # it stays pending
+        while self.board._adopted:
+            try:
+                self.board._adopted.pop().on()
+            except OSError:
+                pass  # it stays pending
 
     def _start_cues(self, step_ms: int) -> None:
         cues = self._cues
@@ -117,15 +116,15 @@ class Controller:
     def _follow_heat(self, step_ms: int) -> None:
         board, panel = self.board, self.board.panel
         hot = self.monitor.hot()
-        if hot and self._normal is None:
-            self._normal = panel.brightness
-        if self._normal is None:
+        if self._normal is None and not hot:
             return
+        if self._normal is None or panel.brightness != self._dimmed:  # the user's own choice
+            self._normal = panel.brightness
         self._cooling_ms = board._cool_ms if hot else max(0, self._cooling_ms - step_ms)
         if hot or self._cooling_ms:
-            dimmed = self._normal * board._hot_brightness // 255
-            panel.brightness = max(dimmed, panel.brightness - _DIM_STEP)
+            lowest = self._normal * board._hot_brightness // 255
+            panel.brightness = self._dimmed = max(lowest, panel.brightness - _DIM_STEP)
         else:
-            panel.brightness = min(self._normal, panel.brightness + _DIM_STEP)
-            if panel.brightness == self._normal:
+            panel.brightness = self._dimmed = min(self._normal, panel.brightness + _DIM_STEP)
+            if self._dimmed == self._normal:
                 self._normal = None

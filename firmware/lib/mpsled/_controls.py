@@ -149,6 +149,8 @@ class Methods:
         for channel in range(len(analog)):
             if analog[channel] != self._analog[channel]:
                 pending |= 1 << ANALOG + channel
+        if self._watch and pending & (1 << ANALOG) - 1:
+            self._watch.before_edit()
         self._regs = regs
         self._analog = analog
         self._mark(pending)

@@ -49,6 +49,11 @@ def _step_us(name: str, ms: float, steps: int) -> int:
     return min((abs(step - wanted), step) for step in _STEPS_US if step)[1]
 
 
+def halts(protection: int) -> bool:
+    """True if an open or a short sends the chip to standby."""
+    return protection & 0xC0 == 0xC0 or protection & 0x30 == 0x30
+
+
 def other_settings(regs: "array[int]") -> "dict[str, Any]":
     return {
         "pwm_hz": _PWM_CLOCK_HZ / regs[_FPWM] if 0 < regs[_FPWM] <= 0x80 else None,
@@ -226,8 +231,8 @@ class MP3320A(I2CChip):
         mode = self._read(_MODE, 1)[0]
         if mode & _EN_BIT:
             return
-        actions = self._read(_PROTECTION, 1)[0]
-        self._halted = actions & 0xC0 == 0xC0 or actions & 0x30 == 0x30
+        blinked = mode & (_DMBLK | _BLK_PWM) == _DMBLK and self._regs[_BLK_TIMES]
+        self._halted = not blinked and halts(self._read(_PROTECTION, 1)[0])
         if self._halted or not mode & _BLK_PWM:
             self._regs[_MODE] &= ~_EN_BIT
             self._mark(0)

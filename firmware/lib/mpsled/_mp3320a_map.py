@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ._mp3320a import other_settings
+from ._mp3320a import halts, other_settings
 from ._regmap import RegMap
 
 TYPE_CHECKING = const(False)
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _MODE = const(0x01)
 _CHANNEL = const(0x03)
 _BLK_TIMES = const(0x08)
+_PROTECTION = const(0x09)
 _FAULTS = const(0x16)
 _DMBLK = const(0x10)
 _EN = const(0x08)
@@ -42,6 +43,8 @@ class Map(RegMap):
     def excuses(self, chip: "Any", register: int, values: "array[int]") -> bool:
         if register != _MODE:
             return False
+        if chip._pending >> _MODE & 1:  # a standby of its own is then about to be overwritten
+            return bool(values[_BLK_TIMES]) or halts(values[_PROTECTION])
         chip._notice_standby()
         regs = chip._regs
         # The datasheet does not say whether DMBLK stays set after a counted blink.

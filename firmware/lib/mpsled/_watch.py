@@ -13,11 +13,15 @@ from ._regmap import ANALOG, HIGH, regmap
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from array import array
+
     from ._chip import Chip
 
 _UNSENT = const(16)
 _HOT = const(0b11)  # overtemp and temp_warning
-_FS_HIGH = const(0x08)  # in the MPQ7225's status byte
+# In the MPQ7225's status byte.
+_FS_HIGH = const(0x08)
+_LED_FAULTS = const(0x30)
 
 # Bits of Watch.state.
 DROPPED = const(0x01)  # an exchange has failed, and the monitor has not seen that yet
@@ -35,6 +39,7 @@ class Watch:
     mended = 0
     misses = wait = 0  # the monitor's back-off
     _lit = 0
+    _before: "array[int] | None" = None  # the settings registers before a change that is pending
 
     def __init__(self, chip: "Chip") -> None:
         self.chip = chip
@@ -44,25 +49,35 @@ class Watch:
         self._next = 0
         record(chip)
         chip._lost = False
+        unwatched = chip._control()
         chip._watch = self
+        if chip._control() != unwatched:
+            self._before = chip._regs[:]
+            chip._pending |= 1 << chip._CONTROL
         self._choose_witness()
         if not chip.online:
             self.drop()
-        if chip._control() != chip._regs[chip._CONTROL]:
-            chip._pending |= 1 << chip._CONTROL
 
     def drop(self) -> None:
         """The driver calls this when an exchange has failed for good."""
         self.state |= DROPPED | LAPSED
         self.chip._guard = self
 
+    def before_edit(self) -> None:
+        """The driver calls this before it changes settings, which may be all that shows a reset."""
+        chip = self.chip
+        chip._guard = self
+        if not self._before:
+            self._before = chip._regs[:]
+            self._before[chip._CONTROL] = chip._control()
+
     def send(self) -> None:
         """Send what is pending, after a look for a reset that the writes would hide."""
         chip, state = self.chip, self.state
         if not chip._pending & START:
-            if state & LAPSED and self._settings_differ():
+            if (state & LAPSED or self._before) and self._settings_differ():
                 self._restart()
-            elif state & _WARY and self._witness and self._reads_as_reset(self._witness):
+            elif state & _WARY and self._witness_is_reset():
                 self._restart()
             elif state & LAPSED:
                 chip._stale()
@@ -71,6 +86,8 @@ class Watch:
         else:
             chip._flush()
         self.state &= ~LAPSED
+        if self._before:
+            self._before = None
         self._choose_witness()
 
     def check_settings(self) -> None:
@@ -83,12 +100,16 @@ class Watch:
     def check_flags(self) -> None:
         chip, known = self.chip, self._map
         read(chip, known.first, known.count, known)
-        if chip._flags[FRESH + 2] & _HOT:
+        fresh = chip._flags[FRESH + 2]
+        if fresh & _HOT:
             self.state |= HOT
-        elif self.state & HOT and not chip._flags[ACTIVE + 2] & _HOT:
-            # A flag that is raised only once says nothing now, but /FS stays low.
-            if not known.one_shot or chip._bus._status() & _FS_HIGH:
-                self.state ^= HOT
+        elif fresh & UNREAD or self.state & HOT and not chip._flags[ACTIVE + 2] & _HOT:
+            # A flag that is raised only once may be long gone, or lost. But /FS stays low.
+            low = known.one_shot and not chip._bus._status() & _FS_HIGH
+            if low and (self.state & HOT or not chip._bus._status() & _LED_FAULTS):
+                self.state |= HOT
+            elif known.one_shot or not fresh:
+                self.state &= ~HOT
 
     def check_witness(self) -> None:
         """Each period if the watch is wary; else it takes turns with read_back()."""
@@ -128,7 +149,10 @@ class Watch:
         flags = chip._flags
         lit = 0
         for channel in range(len(chip) if chip._regs[chip._CONTROL] & chip._EN else 0):
-            if one_shot or chip._frame[channel] and chip._analog[channel]:
+            register, bits = self._map.enable_bits(channel)
+            if chip._regs[register] & bits and (
+                one_shot or chip._frame[channel] and chip._analog[channel]
+            ):
                 lit |= 1 << channel
         dark = ~(lit & self._lit)
         self._lit = lit
@@ -151,9 +175,8 @@ class Watch:
                 wanted = chip._frame[place >> 2] >> low_bits
             else:
                 wanted = chip._frame[place >> 2] & (1 << low_bits) - 1
-            value = values[i] & known.masks[part]
-            if value != wanted:
-                if value == known.power_on[part]:
+            if values[i] & known.masks[part] != wanted:
+                if self.state & _WARY and self._witness_is_reset():
                     self._restart()
                 else:
                     self.mended += 1
@@ -171,13 +194,21 @@ class Watch:
         values = read(chip, 0, known.settings, known)
         for register in range(known.settings):
             wanted = chip._control() if register == known.control else chip._regs[register]
-            if (values[register] ^ wanted) & known.writable[register]:
-                if not chip._pending >> register & 1 and not known.excuses(chip, register, values):
-                    return True
+            if not (values[register] ^ wanted) & known.writable[register]:
+                continue
+            if chip._pending >> register & 1:  # it may still hold what it held before
+                if not self._before or known.paired >> register & 1:
+                    continue
+                if not (values[register] ^ self._before[register]) & known.writable[register]:
+                    continue
+            if not known.excuses(chip, register, values):
+                return True
         return False
 
-    def _reads_as_reset(self, register: int) -> bool:
-        known = self._map
+    def _witness_is_reset(self) -> bool:
+        known, register = self._map, self._witness
+        if not register:
+            return False
         part = known.places[register] & 3
         return self.chip._read(register, 1)[0] & known.masks[part] == known.power_on[part]
 
@@ -190,7 +221,7 @@ class Watch:
                 wanted = chip._control() if register == known.control else chip._regs[register]
                 if wanted != chip._POWER_ON[register] and not known.paired >> register & 1:
                     self.state &= ~_WARY
-        chip._guard = self if self.state & (_WARY | LAPSED) else None
+        chip._guard = self if self.state & (_WARY | LAPSED) or self._before else None
         self._witness = self._first_changed()
 
     def _first_changed(self) -> int:
