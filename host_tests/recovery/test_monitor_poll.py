@@ -356,3 +356,13 @@ def test_a_temperature_warning_lost_to_a_damaged_reply_still_counts_as_hot(sim):
     model.heat(25)
     periods(1)
     assert not log.monitor.hot()
+
+
+def test_an_mp3320a_at_full_duty_that_is_adopted_in_a_fault_standby_stays_there(sim):
+    chip, model = pair(sim, "MP3320A", short_action="standby")
+    chip.fill(1024)
+    chip.show()
+    model.short(1)
+    sim.advance(ms=30)
+    type(chip)(I2C(0), 0x60, adopt=True)
+    assert not model.on

@@ -28,6 +28,8 @@ def adopt(chip: "Chip", settings: "dict[str, Any]") -> None:
     untouched = all(
         held[at] & masks[p & 3] == known.power_on[p & 3] for at, p in enumerate(table) if p
     )
+    for register, value in enumerate(chip._POWER_ON):  # the MPQ3324's control value is in doubt
+        untouched = untouched and (regs[register] == value or register == chip._CONTROL)
     if untouched and not regs[chip._CONTROL] & chip._EN:
         return  # fresh from power-up and in standby: there is no light to keep
     if untouched and chip._en is not None and chip._woken and tuple(regs) == chip._POWER_ON:

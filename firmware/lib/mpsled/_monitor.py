@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _STEPS = (Watch.check_settings, Watch.check_flags, Watch.check_witness, Watch.read_back)
 _HOLD_US = const(400)  # after this long, other tasks run before the next step
-_BUSY_US = const(4000)  # other tasks that take longer than this leave no idle time
+_BUSY_US = const(4000)  # other tasks that take this long twice running leave no idle time
 _REST_MS = const(10)  # between two passes that the fault pin asks for
 # An offline chip is tried after 1, 2 and then every 3 half periods: back within two periods.
 _LONGEST_WAIT = const(3)
@@ -162,12 +162,13 @@ class FaultMonitor:
 
         steps = _STEPS[:2] if flag else _STEPS
         due = ticks_ms()
-        half = share = 0
+        half = 0
         while True:
             if flag:
                 await flag.wait()
             since = ticks_us()
             hold = _HOLD_US
+            busy = share = 0
             for watch in self._watches:
                 if watch.state & OFFLINE if flag else not _is_due(watch, 1, not half):
                     continue
@@ -179,15 +180,14 @@ class FaultMonitor:
                         since = ticks_us()
                         # Under tasks that leave no idle time, each yield costs a whole frame. So
                         # a pass that runs late takes turns as long as theirs.
-                        share = ticks_diff(since, left)
-                        late = not flag and ticks_diff(ticks_ms(), due) > self._period_ms // 4
-                        if share < _BUSY_US or not late:
-                            share = 0
+                        away = ticks_diff(since, left)
+                        busy = busy + 1 if away > _BUSY_US and not flag else 0
+                        late = ticks_diff(ticks_ms(), due) > self._period_ms // 4
+                        share = away if busy > 1 and late else 0
                     hold = _HOLD_US
                     done = done and _attempt(watch, step)
                 self._report(watch, done and not flag)
                 hold = 0  # always yield before the next chip
-            share = 0
             if flag:
                 await sleep_ms(_REST_MS)
                 continue
