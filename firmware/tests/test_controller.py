@@ -9,13 +9,18 @@ from rig import duties
 from mpsled import Board, Controller
 from mpsled_sim import MPQ7225Model, Sim
 
+ON_BOARD = sys.platform in ("rp2", "esp32")
+FAULT_PIN = None if ON_BOARD else 3  # simulating the line takes more stack than a Pico has
+
 
 def ctrl_c():
     raise KeyboardInterrupt
 
 
 def start(sim, count, effects, on_event):
-    models = [sim.uart(0).attach(MPQ7225Model(i, r_iset=12_100), fault=3) for i in range(count)]
+    models = [
+        sim.uart(0).attach(MPQ7225Model(i, r_iset=12_100), fault=FAULT_PIN) for i in range(count)
+    ]
     board = Board(
         {
             "format": 1,
@@ -25,7 +30,7 @@ def start(sim, count, effects, on_event):
             "budget_ma": 400,
             "fps": 200,
             "effects": effects,
-            "monitor": {"pin": 3},
+            "monitor": {"pin": FAULT_PIN},
             "watchdog_ms": 1000,
         }
     )
@@ -57,7 +62,7 @@ class Running(unittest.TestCase):
         self.assertIn("buses.a.type", message)
 
     def test_the_heap_is_flat_over_10_000_frames_of_256_channels(self):
-        if sys.platform in ("rp2", "esp32"):
+        if ON_BOARD:
             raise unittest.SkipTest("sixteen chip models do not fit beside the package")
         used = [0, 0]
 

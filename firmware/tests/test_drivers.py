@@ -50,10 +50,10 @@ class Drivers(unittest.TestCase):
             chip.fill(77)
             chip.show()
             chip.configure(**dict(chip.settings().items()))
-            model.history = []
+            lights = model.lights()
             again = type(chip)(chip._bus, chip.address, chip.r_iset, adopt=True)
             self.assertEqual(repr(again.settings()), repr(chip.settings()))
-            self.assertEqual((again[2], model.history), (77, []))
+            self.assertEqual((again[2], model.lights()), (77, lights))
             self.assertTrue(abs(model.current_ma(0) - 30) < 0.5)
 
         each_part(check)

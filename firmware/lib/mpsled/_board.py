@@ -37,6 +37,7 @@ class Board:
         if isinstance(source, str):
             source = load("_board_keys").read(source)
         load("_board_parse").Parser(self, source)
+        load("_release").release("_board_keys _board_parse _zone_spec _curves _crc_tables")
         self.buses: "dict[str, Any]" = {}
 
     def __repr__(self) -> str:

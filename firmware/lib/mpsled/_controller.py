@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ._monitor import Event
 
 _TICK_MS = const(20)
+_SET_UP = "_board_start _adopt _chip_list _colour _controls _wording _release"
 _DIM_STEP = const(8)  # of brightness in a tick: down in about half a second
 
 
@@ -40,7 +41,7 @@ class Controller:
         self._normal: "int | None" = None  # the brightness to go back to, while dimmed
         self._dimmed = self._cooling_ms = 0
         self._age_ms = 0
-        load("_release").release_set_up()
+        load("_release").release(_SET_UP)
 
     def run(self) -> None:
         """Play until Ctrl-C, which leaves the light as it is and the REPL usable."""

@@ -86,6 +86,7 @@ class FaultMonitor:
         for line in self._pins:
             if not hasattr(line, "irq"):
                 raise refuse("pin", line, "a Pin or a list of Pins")
+        load("_errors")  # now: deep in a recovery there may be no stack left to compile it
         self.on_event = on_event
         self.dropped = 0
         self._queue: "list[Event]" = []

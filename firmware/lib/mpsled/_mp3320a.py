@@ -235,7 +235,7 @@ class MP3320A(I2CChip):
         self._halted = not blinked and halts(self._read(_PROTECTION, 1)[0])
         if self._halted or not mode & _BLK_PWM:
             self._regs[_MODE] &= ~_EN_BIT
-            self._mark(0)
+            Methods._mark(self, 0)
             self._enabled = False
 
     def _write(self, register: int, value: int) -> None:

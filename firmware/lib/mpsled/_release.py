@@ -4,11 +4,6 @@ import sys
 
 from ._loader import extended, load
 
-_SET_UP = (
-    "_board_keys _board_parse _board_start _zone_spec _colour _curves _crc_tables _chip_list"
-    " _adopt _controls _wording _release"
-)
-
 
 def release(names: str) -> None:
     """Forget these modules. They hold no state, and are loaded again if they are needed."""
@@ -21,8 +16,3 @@ def release(names: str) -> None:
                     delattr(cls, key)
         if sys.modules.pop("mpsled." + name, None):
             delattr(sys.modules["mpsled"], name)
-
-
-def release_set_up() -> None:
-    """Forget all that a running controller has no use for."""
-    release(_SET_UP)
