@@ -68,6 +68,8 @@ class Keys:
         return self.where + "." + key if self.where and key else self.where or key
 
     def error(self, key: str, message: str) -> BoardError:
+        if key and message.startswith(key + " must "):  # no need to say it twice
+            message = message[len(key) + 1 :]
         return BoardError(self.path(key) + ": " + message)
 
     def allow(self, names: "Iterable[str]") -> None:
