@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from mpsled._crc_tables import TABLES
 from mpsled_tools import UserError
 
 _SYNC = 0x55
+_ORDERS = ("msb", "lsb")  # of TABLES
 
 
 def parse_hex(text: str) -> bytes:
@@ -24,14 +26,10 @@ def parse_hex(text: str) -> bytes:
 
 def crc8(data: bytes, order: str) -> int:
     """Polynomial 0x31 from 0xFF, taking the "msb" or the "lsb" of each byte first."""
+    table = TABLES[_ORDERS.index(order)]
     crc = 0xFF
     for byte in data:
-        crc ^= byte
-        for _ in range(8):
-            if order == "msb":
-                crc = (crc << 1 ^ (0x31 if crc & 0x80 else 0)) & 0xFF
-            else:
-                crc = crc >> 1 ^ (0x8C if crc & 1 else 0)
+        crc = table[crc ^ byte]
     return crc
 
 
@@ -47,7 +45,7 @@ class Frame:
 
     def orders(self) -> list[str]:
         """The bit orders under which the CRC is right."""
-        return [order for order in ("msb", "lsb") if self.crc(order) == self.raw[-1]]
+        return [order for order in _ORDERS if self.crc(order) == self.raw[-1]]
 
 
 @dataclass(frozen=True)
