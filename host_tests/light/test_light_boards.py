@@ -108,12 +108,26 @@ def test_a_wrong_file_is_told_the_key_and_the_fault(path, value, message):
 
 
 @pytest.mark.parametrize(
-    ("mcu", "pin"), [("esp32", 6), ("esp32", 34), ("esp32s3", 23), ("esp32s3", 30), ("esp32c3", 15)]
+    ("mcu", "pin"),
+    [("esp32", 6), ("esp32", 34), ("esp32s3", 23), ("esp32s3", 26), ("esp32s3", 30)]
+    + [("esp32c3", 15), ("esp32c3", 18), ("esp32c3", 19)],
 )
 def test_an_esp32_pin_that_cannot_drive_a_line_is_refused(mcu, pin):
     bus, chip = {"type": "i2c", "sda": pin, "scl": 4}, {"chip": "MP3320A", "address": 96}
     with pytest.raises(ValueError, match=f"^buses.b.sda: .*pin {pin}"):
         Board({"format": 1, "mcu": mcu, "buses": {"b": bus}, "chips": [chip]})
+
+
+@pytest.mark.parametrize(
+    ("mcu", "free"), [("esp32", "1 or 2"), ("esp32s3", "1 or 2"), ("esp32c3", "1")]
+)
+def test_the_uart_of_an_esp32s_repl_is_refused(mcu, free):
+    bus, chip = {"type": "uartcan", "id": 1, "tx": 4, "rx": 5}, {"chip": "MPQ7225", "address": 0}
+    config = {"format": 1, "mcu": mcu, "buses": {"b": bus}, "chips": [chip]}
+    assert len(Board(config).panel) == 16
+    bus["id"] = 0
+    with pytest.raises(ValueError, match=f"^buses.b.id: UART 0 carries .* REPL: use {free}$"):
+        Board(config)
 
 
 @pytest.mark.parametrize("section", [key for key in json.loads(TEXT) if key != "comment"])

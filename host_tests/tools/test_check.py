@@ -65,6 +65,25 @@ def test_notes(check):
     assert "note" not in check(board(CAN, {"chip": "MPQ7225", "address": "0-8"}))
 
 
+@pytest.mark.parametrize(
+    "mcu, pin, job",
+    [
+        ("rp2040", 25, "the radio on a Pico W"),
+        ("rp2350", 29, "the radio on a Pico 2 W"),
+        ("esp32", 1, "the REPL"),
+        ("esp32s3", 44, "the REPL"),
+        ("esp32s3", 19, "USB"),
+        ("esp32c3", 21, "the REPL"),
+    ],
+)
+def test_a_pin_with_another_job_is_noted_wherever_it_is_used(check, mcu, pin, job):
+    chip, note = {"chip": "MPQ3326B", "address": 48}, f"pin {pin} carries {job}"
+    assert "note" not in check(board(I2C, chip, mcu=mcu))
+    assert note in check(board(I2C, chip | {"en": pin}, mcu=mcu))
+    assert note in check(board(I2C, chip, mcu=mcu, monitor={"pin": pin}))
+    assert note in check(board(I2C | {"id": "soft", "scl": pin}, chip, mcu=mcu))
+
+
 def test_current_and_budget(check):
     known = {"chip": "MPQ3326B", "address": "0x30", "r_iset": 24000, "disabled": [0]}
     unknown = {"chip": "MP3324", "address": "0x31"}

@@ -9,6 +9,22 @@ from mpsled_tools.stage import printable
 
 _LAST_PLAIN_ADDRESS = 8  # of an MPQ7225
 
+# Pins that MicroPython hands out although they have another job, at least on some boards.
+_BUSY_PINS = {
+    "rp2040": {"carries the radio on a Pico W": (23, 24, 25, 29)},
+    "rp2350": {
+        "carries the radio on a Pico 2 W": (23, 24, 25, 29),
+        "is only on the RP2350B, which a Pico 2 is not": range(30, 48),
+    },
+    "esp32": {"carries the REPL": (1, 3), "carries the PSRAM on a module that has it": (16, 17)},
+    "esp32s3": {
+        "carries the REPL": (43, 44),
+        "carries USB": (19, 20),
+        "carries the PSRAM on a module with octal PSRAM": range(33, 38),
+    },
+    "esp32c3": {"carries the REPL": (20, 21)},
+}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("board", metavar="BOARD", help="a board file, or a shipped board's name")
@@ -46,6 +62,16 @@ def _facts(board: Any) -> Iterator[tuple[str, str]]:
         if _part(chip) == "MPQ7225" and chip.address > _LAST_PLAIN_ADDRESS:
             yield "note", "MPQ7225 addresses 9 to 15 need parts programmed with SADDR_PAGE = 1"
             break
+    for pin in sorted(_pins(board)):
+        for job, pins in _BUSY_PINS[board.mcu].items():
+            if pin in pins:
+                yield "note", f"pin {pin} {job}"
+
+
+def _pins(board: Any) -> set[int]:
+    lines = ("sda", "scl", "tx", "rx")
+    pins = {bus.get(line) for bus in board._buses.values() for line in lines}
+    return (pins | {en for _, _, en, *_ in board._wiring} | set(board._fault_pins)) - {None}
 
 
 def _part(chip: Any) -> str:

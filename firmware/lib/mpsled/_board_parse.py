@@ -25,11 +25,11 @@ _MCUS = {
     "esp32s3": (48, 2, 3),
     "esp32c3": (21, 1, 2),
 }
-# Pins that do not exist, or that carry the flash memory.
+# Pins that do not exist, that carry the flash memory, or that stock firmware refuses.
 _NOT_FREE = {
     "esp32": (6, 7, 8, 9, 10, 11, 24, 28, 29, 30, 31),
-    "esp32s3": (22, 23, 24, 25, 27, 28, 29, 30, 31, 32),
-    "esp32c3": (14, 15, 16, 17),
+    "esp32s3": (22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32),
+    "esp32c3": (14, 15, 16, 17, 18, 19),
 }
 _CHIPS = ("MPQ3326B", "MP3324", "MPQ3324", "MP3320A", "MPQ7225")
 _EFFECTS = {
@@ -108,8 +108,9 @@ class Parser:
         else:
             keys.allow("id tx rx baud echo crc reply_crc burst gap_us".split())
             bus = {"id": keys.choice("id", range(_MCUS[mcu][2]))}
-            if bus["id"] == 0 and mcu == "esp32":
-                raise keys.error("id", "UART 0 carries the esp32's REPL: use 1 or 2")
+            if bus["id"] == 0 and mcu.startswith("esp32"):
+                free = "1" if mcu == "esp32c3" else "1 or 2"
+                raise keys.error("id", f"UART 0 carries the {mcu}'s REPL: use {free}")
             bus["link"] = link = object.__new__(mpsled.UartCan)
             options = (("baud", 2_000_000), ("echo", True), ("crc", "msb"), ("reply_crc", "fresh"))
             values = [
