@@ -111,6 +111,7 @@ frame(uart, bytes.fromhex("{request}"), bytearray(14))
 
 def test_uart_sends_more_than_its_fifo_holds(pico):
     chip = pico.attach_uart(1, Chip(0))
+    chip.uart_byte = lambda byte, baud: chip.written.append(byte)  # it never replies
     pico.run("uart = UART(1, 500_000)\nuart.write(bytes(range(100)))\nuart.flush()")
     assert chip.written == list(range(100))
 
@@ -145,3 +146,11 @@ def test_main_py_finds_its_chips_at_power_on():
 def test_a_broken_datasheet_rule_fails_the_block():
     with pytest.raises(AssertionError, match="too fast"), Pico() as pico:
         pico.attach_i2c(0, Chip(0x30)).violations.append("too fast")
+
+
+def test_an_input_gives_one_edge_for_each_change(pico):
+    pico.set_input(10, 0)
+    pico.run("edges = []\nline = Pin(10, Pin.IN)\nline.irq(lambda pin: edges.append(pin()))")
+    for ms, level in ((5, 1), (6, 1), (7, 0)):
+        pico.at(ms, lambda level=level: pico.set_input(10, level))
+    assert pico.run("time.sleep_ms(10)\nprint(edges)") == "[1, 0]\n"

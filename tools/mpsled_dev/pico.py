@@ -1,7 +1,7 @@
 """The official MicroPython image on an emulated RP2040, wired to the simulator's chip models.
 
 Time passes only inside `run`, `wait`, `soft_reset` and `serve`. The emulator counts cycles but has
-no flash-cache misses and interrupts on every received UART byte: its figures are not measurements.
+no flash-cache misses: its figures are not measurements.
 """
 
 import os
@@ -17,9 +17,12 @@ from rp2040py.device import MicroPythonDevice
 from rp2040py.execute_batch import execute_batch
 from rp2040py.gpio_pin import GPIOPinState
 from rp2040py.memory_map import FLASH_START_ADDRESS
+from rp2040py.peripherals import reset
 
+from mpsled_dev.pico_i2c import I2CWire
+from mpsled_dev.pico_pl011 import PL011
+from mpsled_dev.pico_uart import UartWire
 from mpsled_dev.pico_usb import Console, serve
-from mpsled_dev.pico_wires import I2CWire, UartWire
 from mpsled_tools.mpy import Target, build_folder
 from mpsled_tools.paths import package_dir
 
@@ -34,6 +37,17 @@ class PicoError(Exception):
     """Code on the Pico raised. The message is its output, then its traceback."""
 
 
+class _Resets(reset.RPReset):
+    """UART.init() and deinit() reset their block through RESETS, which rp2040py only records."""
+
+    def write_uint32(self, offset: int, value: int) -> None:
+        super().write_uint32(offset, value)
+        bits = (reset.RESET_UART0, reset.RESET_UART1)
+        for block, bit in zip(self.rp2040.uart, bits, strict=True):
+            if offset == reset.RESET and value & bit:
+                block.reset()
+
+
 def firmware_files() -> dict[str, bytes]:
     """The package compiled for the Pico, keyed by path on the board."""
     return build_folder(package_dir(), Target("armv6m"), "lib/mpsled/")
@@ -44,6 +58,7 @@ class Pico:
 
     With a main.py among the files it boots on first use instead, so that chips can be attached
     before that starts. `addressed` gathers ("i2c" or "uart", address); a UART broadcast is -1.
+    `mcu` is rp2040py's RP2040, and `uarts` holds the wire behind each UART block.
     """
 
     def __init__(self, files: Mapping[str, bytes] | None = None) -> None:
@@ -55,22 +70,25 @@ class Pico:
         self.addressed: set[tuple[str, int]] = set()
         self._files = files or {}
         self._device = MicroPythonDevice(board=board)
-        self._mcu = mcu = self._device.mcu
+        self.mcu = mcu = self._device.mcu
         self._clock = self._device.simulator.clock
         self._console = Console(self._device.cdc, self._device.simulator.stop)
         self._raw_repl = False
         self._models: list[Any] = []
         self._enables: dict[int, list[Any]] = {}
         self._faults: dict[int, list[Any]] = {}
-        self._fault_levels: dict[int, bool] = {}
+        self._levels: dict[int, bool] = {}
         self._pause = self._clock.create_alarm(self._device.simulator.stop)
 
         start, flash = board.layout.fs_start, _littlefs(self._files, board.layout)
         mcu.flash[start : start + len(flash)] = flash
         # The firmware runs the UARTs from the USB PLL, which rp2040py 0.3.6 does not notice.
         mcu.clk_peri = 48_000_000
-        self._i2c = self._replace(mcu.i2c, I2CWire)
-        self._uart = self._replace(mcu.uart, UartWire)
+        seen = self.addressed.add
+        self._i2c = self._replace(mcu.i2c, lambda old: I2CWire(old, seen))
+        blocks = self._replace(mcu.uart, lambda old: PL011(mcu, old.name, old.irq))
+        self.uarts = [UartWire(block, seen) for block in blocks]
+        mcu.resets = self._replace([mcu.resets], lambda old: _Resets(mcu, old.name))[0]
         mcu.watchdog.on_watchdog_trigger = self._hard_reset
         mcu.core.pc = FLASH_START_ADDRESS
 
@@ -99,8 +117,15 @@ class Pico:
         self, bus: int, model: _Model, en: int | None = None, fault: int | None = None
     ) -> _Model:
         """Put a chip on UART `bus`. Chips may share the GPIOs `en` and `fault`."""
-        self._uart[bus].models.append(model)
+        self.uarts[bus].models.append(model)
         return self._attach(model, en, fault)
+
+    def set_input(self, gpio: int, level: int) -> None:
+        """Drive a GPIO from outside, from now on. Use at() for an edge in the middle of a run."""
+        # The emulator takes every call for an edge, whether or not the level changed.
+        if bool(level) != self._levels.get(gpio):
+            self._levels[gpio] = bool(level)
+            self.mcu.gpio[gpio].set_input_value(bool(level))
 
     def run(self, code: str, timeout: float = 300) -> str:
         """Run code in the raw REPL, stopping any main.py first, and return what it printed.
@@ -144,7 +169,8 @@ class Pico:
 
     def check(self) -> None:
         """Raise if any chip has seen a rule of its datasheet broken."""
-        violations = [str(broken) for model in self._models for broken in model.violations]
+        watched = self._models + self.uarts
+        violations = [str(broken) for each in watched for broken in each.violations]
         if violations:
             raise AssertionError("datasheet rules broken:\n" + "\n".join(violations))
 
@@ -161,11 +187,11 @@ class Pico:
         with serve(self._console, self._advance) as port:
             yield port
 
-    def _replace(self, blocks: list[Any], wire: type[I2CWire | UartWire]) -> list[Any]:
-        addresses = {block: address for address, block in self._mcu.peripherals.items()}
+    def _replace(self, blocks: list[Any], make: Callable[[Any], Any]) -> list[Any]:
+        addresses = {block: address for address, block in self.mcu.peripherals.items()}
         for index, block in enumerate(blocks):
-            blocks[index] = wire(block, lambda seen: self.addressed.add(seen))
-            self._mcu.peripherals[addresses[block]] = blocks[index]
+            blocks[index] = make(block)
+            self.mcu.peripherals[addresses[block]] = blocks[index]
         return blocks
 
     def _attach(self, model: _Model, en: int | None, fault: int | None) -> _Model:
@@ -173,7 +199,7 @@ class Pico:
         self._models.append(model)
         if en is not None:
             if en not in self._enables:
-                self._mcu.gpio[en].add_listener(lambda new, old: self._drive_enable(en))
+                self.mcu.gpio[en].add_listener(lambda new, old: self._drive_enable(en))
             self._enables.setdefault(en, []).append(model)
             self._drive_enable(en)
         if fault is not None:
@@ -183,23 +209,19 @@ class Pico:
         return model
 
     def _drive_enable(self, gpio: int) -> None:
-        level = self._mcu.gpio[gpio].value in (GPIOPinState.HIGH, GPIOPinState.INPUT_PULL_UP)
+        level = self.mcu.gpio[gpio].value in (GPIOPinState.HIGH, GPIOPinState.INPUT_PULL_UP)
         for model in self._enables[gpio]:
             model.set_enable(level)
 
     def _sample_faults(self) -> None:
         for gpio, models in self._faults.items():
-            level = not any(model.fault_low for model in models)
-            # The emulator takes every call for an edge, whether or not the level changed.
-            if level != self._fault_levels.get(gpio):
-                self._fault_levels[gpio] = level
-                self._mcu.gpio[gpio].set_input_value(level)
+            self.set_input(gpio, not any(model.fault_low for model in models))
         self.at(_FAULT_SAMPLE_MS, self._sample_faults)
 
     def _hard_reset(self) -> None:
-        self._mcu.enter_reset(from_watchdog=True)
-        self._mcu.watchdog.write_uint32(0, 0)  # the reset stops the watchdog on silicon
-        self._mcu.leave_reset()
+        self.mcu.enter_reset(from_watchdog=True)
+        self.mcu.watchdog.write_uint32(0, 0)  # the reset stops the watchdog on silicon
+        self.mcu.leave_reset()
         self._console.unplug()
         self._raw_repl = False
         for gpio in self._enables:
