@@ -14,7 +14,7 @@ import pytest
 
 import mpsled
 from mpsled_dev import ROOT
-from mpsled_tools.mpy import compile_file
+from mpsled_tools.mpy import compile_file, holds_viper
 
 PACKAGE = ROOT / "firmware/lib/mpsled"
 MODULES = sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py"))
@@ -49,9 +49,9 @@ def test_all_firmware_compiles_and_only_viper_modules_hold_native_code(arch, num
     for source in sorted((ROOT / "firmware").rglob("*.py")):
         header = compile_file(source, arch)[:3]
         assert header[:2] == b"M\x06", source
-        if source.parent == PACKAGE:
+        if source.is_relative_to(PACKAGE):
             # `mpsled flash` goes by the name to tell what a board without an emitter can load.
-            assert header[2] >> 2 == (number if source.name.startswith("_viper_") else 0), source
+            assert header[2] >> 2 == (number if holds_viper(source) else 0), source
 
 
 def run(*command, **options):
@@ -91,7 +91,7 @@ def test_a_wheel_built_through_git_works_outside_the_checkout(tmp_path):
     found = [Path(line) for line in run(sys.executable, "-c", code, **outside).splitlines()]
     assert all(path.is_relative_to(site.resolve()) for path in found)
     package, main, boards, _ = found
-    assert sorted(path.name for path in package.glob("*.py")) == MODULES
+    assert sorted(p.relative_to(package).as_posix() for p in package.rglob("*.py")) == MODULES
     assert main.read_bytes() == (ROOT / "firmware/main.py").read_bytes()
     assert sorted(path.name for path in boards.iterdir()) == BOARDS
     assert "CRC ok" in run(site / "bin/mpsled", "decode", "550500F6", **outside)

@@ -98,6 +98,23 @@ def test_flash_removes_only_its_own_files_and_keeps_a_watchdog_fed(small_package
     assert set(found) == new | set(theirs)
 
 
+def test_flash_replaces_the_flat_package_and_drops_emptied_folders(small_package, tmp_path):
+    (tmp_path / "mpsled/__init__.py").write_text("from .chips.parts.chip import WORD")
+    (tmp_path / "mpsled/chips/parts").mkdir(parents=True)
+    (tmp_path / "mpsled/chips/parts/chip.py").write_text("WORD = 'new'")
+    theirs = ["remembered.json", "lib/mpsled/_mine.py", "lib/mpsled/shared/mine.py"]
+    by_mip = ["__init__.py", "_chip.py", "_viper_uart.py", "_zone_spec.py", "chips/parts/chip.py"]
+    by_flash = ["_panel.mpy", "gone/deep/a.mpy", "shared/b.mpy"]
+    files = {name: b"1/0" for name in theirs + [f"lib/mpsled/{n}" for n in by_mip + by_flash]}
+    files["lib/mpsled/installed.txt"] = "\n".join(f"/lib/mpsled/{n}" for n in by_flash).encode()
+    with Pico(files) as pico:
+        assert flash(pico, "pico_demo") == 0
+        new = [f"lib/mpsled/{n}" for n in ("__init__.mpy", "chips/parts/chip.mpy", "installed.txt")]
+        assert set(files_on(pico)) == {*theirs, *new, "main.py", "board.json"}
+        code = "import mpsled, os\nprint(mpsled.WORD, 'gone' in os.listdir('/lib/mpsled'))"
+        assert pico.run(code) == "new False\n"
+
+
 @pytest.mark.parametrize("name", ["main.py", "board.json"])
 def test_someone_elses_file_is_replaced_only_with_force(small_package, name, capsys):
     with Pico({name: b"[1]"}) as pico:
@@ -138,8 +155,8 @@ def test_mip_installs_from_package_json():
         with pico.serve() as port:
             command = ["-m", "mpremote", "connect", port, "mip", "install", "./package.json"]
             subprocess.run([sys.executable, *command], cwd=ROOT, check=True, timeout=1200)
-        sources = paths.package_dir().glob("*.py")
-        assert files_on(pico) == {f"lib/mpsled/{s.name}": s.stat().st_size for s in sources}
+        sources = {s.relative_to(ROOT / "firmware"): s for s in paths.package_dir().rglob("*.py")}
+        assert files_on(pico) == {name.as_posix(): s.stat().st_size for name, s in sources.items()}
         assert pico.run("from mpsled import Panel\nprint(Panel.__name__)") == "Panel\n"
 
 

@@ -7,7 +7,6 @@ import pytest
 
 from mpsled_tools import UserError, cli, device, flash
 from mpsled_tools.mpy import Target, build_folder
-from mpsled_tools.paths import package_dir
 
 
 @pytest.fixture(autouse=True)
@@ -75,7 +74,9 @@ def test_the_mcu_is_told_from_the_boards_description(machine, mcu):
         (0, "py", "py"),  # loads no .mpy at all
     ],
 )
-def test_source_is_sent_where_a_mpy_would_not_load(mpy, plain, viper):
-    files = build_folder(package_dir(), Target.from_board(mpy), "")
-    forms = {(name.startswith("_viper_"), name.rpartition(".")[2]) for name in files}
-    assert forms == {(False, plain), (True, viper)}
+def test_source_is_sent_where_a_mpy_would_not_load(mpy, plain, viper, tmp_path):
+    (tmp_path / "bus").mkdir()
+    (tmp_path / "bus/plain.py").write_text("def f(): pass")
+    (tmp_path / "bus/kernels_crc.py").write_text("@micropython.viper\ndef f(): pass")
+    files = build_folder(tmp_path, Target.from_board(mpy), "/")
+    assert set(files) == {f"/bus/plain.{plain}", f"/bus/kernels_crc.{viper}"}

@@ -3,7 +3,8 @@
 import argparse
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from pathlib import PurePosixPath
 
 from mpremote.transport_serial import SerialTransport
 
@@ -15,6 +16,16 @@ _RECORD = f"{_PACKAGE}/installed.txt"
 _PARTIAL = f"{_PACKAGE}/partial.tmp"
 _MARK = b"# mpsled controller"
 
+# The modules of the first release, which had no folders. mip keeps no record of what it installs.
+_FORMER_MODULES = """
+    _adopt _board _board_keys _board_parse _board_start _bringup _budget _check _chip _chip_list
+    _colour _controller _controls _crc_tables _curve_tables _curves _easing _enable _errors
+    _faults _fields _flags _i2c _inspect _loader _monitor _mp3320a _mp3320a_map _mpq3326
+    _mpq3326_map _mpq7225 _mpq7225_info _mpq7225_map _no_viper _panel _pixels _player _raw
+    _rearm _regmap _release _scan _uartcan _uartcan_direct _viper_chip _viper_panel _viper_uart
+    _viper_zone _watch _wording _zone _zone_spec
+""".split()
+
 # These run on the board.
 _HELPERS = """
 import os
@@ -24,6 +35,12 @@ def _head(path, size=-1):
             return file.read(size)
     except OSError:
         return b''
+def _tree(folder):
+    found = []
+    for entry in os.ilistdir(folder):
+        path = folder + '/' + entry[0]
+        found += _tree(path) if entry[1] == 0x4000 else [path]
+    return found
 def _digest(path):
     try:
         import hashlib
@@ -94,13 +111,10 @@ def _refuse_foreign_files(board: SerialTransport, recorded: list[str]) -> None:
 
 
 def _install(board: SerialTransport, files: Mapping[str, bytes], recorded: list[str]) -> None:
-    for folder in ("/lib", _PACKAGE):
+    for folder in sorted(_folders([_RECORD, *files])):
         if not board.fs_isdir(folder):
             board.fs_mkdir(folder)
-    present = {f"{_PACKAGE}/{entry.name}" for entry in board.fs_listdir(_PACKAGE)}
-    # A module's other form goes too, recorded or not: mip installs .py, which would hide a .mpy.
-    twins = {path.rpartition(".")[0] + suffix for path in files for suffix in (".py", ".mpy")}
-    stale = sorted((present & {*recorded, *twins}) - {*files, _RECORD, _PARTIAL})
+    stale = _stale(board.eval(f"_tree({_PACKAGE!r})"), files, recorded)
 
     # Recorded before they are written, so that an interrupted run leaves no file unaccounted for.
     _update(board, _RECORD, "\n".join([*files, *stale]).encode())
@@ -110,7 +124,24 @@ def _install(board: SerialTransport, files: Mapping[str, bytes], recorded: list[
     for path in stale:
         board.fs_rmfile(path)
         print(f"removed {path}")
+    for folder in sorted(_folders(stale), reverse=True):  # an empty one would hide a module
+        if not board.eval(f"os.listdir({folder!r})"):
+            board.fs_rmdir(folder)
     _update(board, _RECORD, "\n".join(files).encode())
+
+
+def _folders(paths: Collection[str]) -> set[str]:
+    """Every folder on the way to these paths, but the root."""
+    return {str(folder) for path in paths for folder in PurePosixPath(path).parents} - {"/"}
+
+
+def _stale(present: list[str], files: Collection[str], recorded: list[str]) -> list[str]:
+    """What an earlier flash or mip left in the package's folder, and is no longer wanted."""
+    # A module's other form goes too: mip installs .py, which would hide a .mpy.
+    modules = [path.rpartition(".")[0] for path in files]
+    modules += [f"{_PACKAGE}/{name}" for name in _FORMER_MODULES]
+    ours = {*recorded, *(module + suffix for module in modules for suffix in (".py", ".mpy"))}
+    return sorted(ours.intersection(present) - {*files, _RECORD, _PARTIAL})
 
 
 def _update(board: SerialTransport, path: str, content: bytes) -> bool:

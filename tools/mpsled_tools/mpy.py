@@ -50,9 +50,14 @@ def compile_file(source: Path, arch: str | None) -> bytes:
         return output.read_bytes()
 
 
+def holds_viper(source: Path) -> bool:
+    """Such a module compiles only for an architecture. The package marks it by its name."""
+    return source.name.startswith(("kernels", "_viper_"))
+
+
 def build_file(source: Path, target: Target) -> tuple[str, bytes]:
     """The name and content to put on the board: a .mpy if it can load one, else the source."""
-    if target.arch or not source.name.startswith("_viper_"):
+    if target.arch or not holds_viper(source):
         compiled = compile_file(source, target.arch)
         if target.loads(compiled):
             return source.stem + ".mpy", compiled
