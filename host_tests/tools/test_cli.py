@@ -1,5 +1,6 @@
 """The command's frame: help, finding boards, and mistakes as one line."""
 
+import json
 import subprocess
 import sys
 
@@ -15,6 +16,13 @@ def test_every_command_has_help(command, capsys):
         cli.main([command, "--help"])
     assert stop.value.code == 0
     assert capsys.readouterr().out.startswith(f"usage: mpsled {command}")
+
+
+def test_the_version_is_the_packages(capsys):
+    with pytest.raises(SystemExit) as stop:
+        cli.main(["--version"])
+    version = json.loads((ROOT / "package.json").read_text())["version"]
+    assert (stop.value.code, capsys.readouterr().out) == (0, f"mpsled {version}\n")
 
 
 @pytest.mark.parametrize("words", [["nonsense"], ["flash"], ["resistors", "TLC5940"]])

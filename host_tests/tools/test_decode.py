@@ -84,6 +84,16 @@ def test_the_other_bit_order_is_pointed_out(decode):
     assert decode("--crc", "lsb", capture).count("CRC ok") == 2
 
 
+@pytest.mark.parametrize("order, crc", [("msb", Crc8Nrsc5), ("lsb", REFLECTED)])
+@pytest.mark.parametrize("scope, covered", [("running", "05 00 88 01 00"), ("data", "01 00")])
+def test_the_other_reply_crcs_are_pointed_out(decode, order, crc, scope, covered):
+    capture = request("05 00", crc) + f"88 01 00 {crc.calc(bytes.fromhex(covered)):02X}"
+    text = decode("--crc", order, capture)
+    assert f"; right with --reply-crc {scope})" in text and "bad CRCs: 1" in text
+    assert decode("--crc", order, "--reply-crc", scope, capture).count("CRC ok") == 2
+    assert "right with --reply-crc fresh" in decode("--reply-crc", scope, READ)
+
+
 def test_a_damaged_frame_is_shown_with_the_crc_it_should_have(decode):
     assert f"CRC BAD (0x00, expected 0x{Crc8Nrsc5.calc([5, 0]):02X})" in decode("55 05 00 00")
 

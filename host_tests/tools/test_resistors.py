@@ -6,6 +6,8 @@ import re
 import eseries
 import pytest
 
+import mpsled
+import mpsled_sim
 from mpsled_tools import cli, resistors
 
 
@@ -46,6 +48,23 @@ def test_iset_is_a_close_standard_value_within_the_limit(pins, chip, factor, lim
         assert value == pytest.approx(eseries.find_nearest(eseries.E96, value))
         assert factor / value == pytest.approx(ma, rel=0.016)
         assert factor / value <= limit
+
+
+@pytest.mark.parametrize("name", ["MPQ3326B", "MP3324", "MPQ3324", "MPQ7225"])
+def test_the_driver_takes_what_is_advised_and_gives_that_current(sim, capsys, name):
+    from machine import I2C, UART
+
+    uart = name == "MPQ7225"
+    bus = mpsled.UartCan(UART(0), 500_000) if uart else I2C(0)
+    currents = (8, 8.5, 199, 200) if uart else (1, 2.5, 4.99, 5, 5.01, 5.1, 79.9, 80)
+    for address, ma in enumerate(currents, 0 if uart else 0x30):
+        assert cli.main(["resistors", name, "--current", str(ma)]) == 0
+        advice = re.findall(r"(\w+)=([\d.]+)", capsys.readouterr().out)
+        options = {key: float(value) for key, value in advice}
+        model = getattr(mpsled_sim, name + "Model")(address, r_iset=options["r_iset"])
+        (sim.uart(0) if uart else sim.i2c(0)).attach(model)
+        getattr(mpsled, name)(bus, address, **options)
+        assert model.current_ma(0) == pytest.approx(ma, rel=0.02, abs=0.05)
 
 
 @pytest.mark.parametrize("index", range(10))

@@ -171,6 +171,21 @@ def test_a_mistake_is_one_line_before_anything_runs(run, words, status, tmp_path
     assert not out and len(err.splitlines()) == 1 and not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("name", ["lamp.json", "misnamed.gif"])
+def test_an_output_never_replaces_a_file_of_another_kind(run, tmp_path, name):
+    board = paths.find_board("pico_demo").read_bytes()
+    (tmp_path / name).write_bytes(board)
+    assert f"would replace {name}" in run("--gif", name, status=1).err
+    assert (tmp_path / name).read_bytes() == board
+
+
+def test_an_output_replaces_its_own_kind(run, tmp_path):
+    Image.new("L", (1, 1)).save("a.gif")
+    run("--gif", "a.gif", "--seconds", "0.1")
+    with Image.open("a.gif") as gif:
+        assert gif.width > 1
+
+
 def test_the_repl_draws_only_after_a_change(run, monkeypatch):
     lines = "board, chips, player, monitor, sim, models, effects\npanel.fill(255)\npanel.show()\n"
     monkeypatch.setattr(sys, "stdin", io.StringIO(lines + "panel.show()\n"))

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from mpsled._crc_tables import TABLES
 from mpsled_tools import UserError
 
 _SYNC = 0x55
-_ORDERS = ("msb", "lsb")  # of TABLES
 
 
 def parse_hex(text: str) -> bytes:
@@ -24,10 +24,21 @@ def parse_hex(text: str) -> bytes:
     return bytes(data)
 
 
-def crc8(data: bytes, order: str) -> int:
-    """Polynomial 0x31 from 0xFF, taking the "msb" or the "lsb" of each byte first."""
-    table = TABLES[_ORDERS.index(order)]
-    crc = 0xFF
+class Reading(NamedTuple):
+    """One way to read what the datasheet leaves open. The names are UartCan's options."""
+
+    crc: str
+    reply_crc: str
+
+
+ORDERS = ("msb", "lsb")  # of TABLES
+SCOPES = ("fresh", "running", "data")
+_READINGS = [Reading(order, scope) for scope in SCOPES for order in ORDERS]
+
+
+def crc8(data: bytes, order: str, crc: int = 0xFF) -> int:
+    """Polynomial 0x31, taking the "msb" or the "lsb" of each byte first."""
+    table = TABLES[ORDERS.index(order)]
     for byte in data:
         crc = table[crc ^ byte]
     return crc
@@ -35,17 +46,20 @@ def crc8(data: bytes, order: str) -> int:
 
 @dataclass(frozen=True)
 class Frame:
-    """Bytes that end in a CRC over all but the first `skip` of them."""
+    """Bytes that end in a CRC: a request, or the reply to `request`."""
 
     raw: bytes
-    skip: int
+    request: "Frame | None" = None
 
-    def crc(self, order: str) -> int:
-        return crc8(self.raw[self.skip : -1], order)
+    def crc(self, reading: Reading) -> int:
+        if not self.request or reading.reply_crc == "data":  # without the sync or status byte
+            return crc8(self.raw[1:-1], reading.crc)
+        start = self.request.raw[-1] if reading.reply_crc == "running" else 0xFF
+        return crc8(self.raw[:-1], reading.crc, start)
 
-    def orders(self) -> list[str]:
-        """The bit orders under which the CRC is right."""
-        return [order for order in _ORDERS if self.crc(order) == self.raw[-1]]
+    def readings(self) -> list[Reading]:
+        """Those under which the CRC is right."""
+        return [reading for reading in _READINGS if self.crc(reading) == self.raw[-1]]
 
 
 @dataclass(frozen=True)
@@ -88,7 +102,7 @@ def split(data: bytes) -> Iterator[Exchange | Junk]:
             yield Junk(junk_from, data[junk_from:at])
         command = Command.of(request.raw[1])
         end = at + len(request.raw)
-        reply = _reply(data, end, command)
+        reply = _reply(data, end, request)
         yield Exchange(at, command, request, reply)
         at = junk_from = end + (len(reply.raw) if reply else 0)
     if junk_from < at:
@@ -100,19 +114,20 @@ def _request(data: bytes, at: int) -> Frame | None:
         return None
     command = Command.of(data[at + 1])
     end = at + 4 + (0 if command.read else command.size)
-    return Frame(data[at:end], 1) if end <= len(data) else None
+    return Frame(data[at:end]) if end <= len(data) else None
 
 
-def _reply(data: bytes, at: int, command: Command) -> Frame | None:
+def _reply(data: bytes, at: int, request: Frame) -> Frame | None:
+    command = Command.of(request.raw[1])
     end = at + 2 + (command.size if command.read else 0)
     # Five bits of the status byte are fixed (Table 8).
     if command.broadcast or end > len(data) or data[at] & 0xC7 != 0x80:
         return None
-    reply = Frame(data[at:end], 0)
+    reply = Frame(data[at:end], request)
     return reply if _believable(reply, data, at) else None
 
 
 def _believable(frame: Frame, data: bytes, at: int) -> bool:
     """A frame with a wrong CRC is damaged, unless a sound request starts inside it."""
     inside = (_request(data, start) for start in range(at + 1, at + len(frame.raw)))
-    return bool(frame.orders()) or not any(other and other.orders() for other in inside)
+    return bool(frame.readings()) or not any(other and other.readings() for other in inside)

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
+from mpsled import __version__
 from mpsled_tools import UserError
 
 # Each is a module of this package with add_arguments(parser) and run(args) -> exit status.
@@ -35,6 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _dispatch(words: list[str]) -> int:
     parser = _Parser(prog="mpsled", description="Host tools for the mpsled LED drivers.")
+    parser.add_argument("--version", action="version", version=f"mpsled {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)

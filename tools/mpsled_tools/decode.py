@@ -9,7 +9,7 @@ from pathlib import Path
 
 from mpsled._fields import addresses, describe
 from mpsled_tools import UserError
-from mpsled_tools.capture import Exchange, Frame, Junk, parse_hex, split
+from mpsled_tools.capture import ORDERS, SCOPES, Exchange, Frame, Junk, Reading, parse_hex, split
 
 _INDENT = " " * 7
 
@@ -19,11 +19,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "source", metavar="HEX", nargs="*", help="hex bytes, or a file of them (default: stdin)"
     )
     parser.add_argument(
-        "--crc", choices=("msb", "lsb"), default="msb", help="the CRC's bit order (default: msb)"
+        "--crc", choices=ORDERS, default="msb", help="the CRC's bit order (default: msb)"
+    )
+    parser.add_argument(
+        "--reply-crc", choices=SCOPES, default="fresh", help="as UartCan's (default: fresh)"
     )
 
 
 def run(args: argparse.Namespace) -> int:
+    reading = Reading(args.crc, args.reply_crc)
     data = parse_hex(_text(args.source))
     if not data:
         raise UserError("no bytes to decode")
@@ -35,8 +39,8 @@ def run(args: argparse.Namespace) -> int:
             continue
         exchanges += 1
         frames = filter(None, (item.request, item.reply))
-        bad += sum(args.crc not in frame.orders() for frame in frames)
-        print(f"{item.offset:5}  " + f"\n{_INDENT}".join(_explain(item, args.crc)))
+        bad += sum(reading not in frame.readings() for frame in frames)
+        print(f"{item.offset:5}  " + f"\n{_INDENT}".join(_explain(item, reading)))
     print(f"requests: {exchanges}, bad CRCs: {bad}, stray bytes: {junk}")
     return 0
 
@@ -52,17 +56,17 @@ def _text(source: list[str]) -> str:
     return raw.decode("utf-16" if wide else "utf-8-sig", errors="replace")
 
 
-def _explain(exchange: Exchange, order: str) -> Iterator[str]:
+def _explain(exchange: Exchange, reading: Reading) -> Iterator[str]:
     command, request, reply = exchange.command, exchange.request, exchange.reply
     register = request.raw[2]
     who = "broadcast" if command.broadcast else f"device {command.device}"
     what = "read" if command.read else "write"
     size = "1 byte" if command.size == 1 else f"{command.size} bytes"
     place = f"0x{register:02X} {_describe(register, 0)[0]}"
-    yield f"{who}: {what} {size} at {place}, {_verdict(request, order)}"
+    yield f"{who}: {what} {size} at {place}, {_verdict(request, request, reading)}"
     yield from _registers(register, request.raw[3:-1])
     if reply:
-        yield f"reply: {_status(reply.raw[0])}, {_verdict(reply, order)}"
+        yield f"reply: {_status(reply.raw[0])}, {_verdict(reply, request, reading)}"
         yield from _registers(register, reply.raw[1:-1])
     elif not command.broadcast:
         yield "no reply"
@@ -70,12 +74,19 @@ def _explain(exchange: Exchange, order: str) -> Iterator[str]:
         yield "not allowed: a broadcast can only write"
 
 
-def _verdict(frame: Frame, order: str) -> str:
-    orders = frame.orders()
-    if order in orders:
+def _verdict(frame: Frame, request: Frame, reading: Reading) -> str:
+    fitting = frame.readings()
+    if reading in fitting:
         return "CRC ok"
-    hint = f"; right with --crc {orders[0]}" if orders else ""
-    return f"CRC BAD (0x{frame.raw[-1]:02X}, expected 0x{frame.crc(order):02X}{hint})"
+    # A chip answers in the bit order that it understood.
+    hints = [_options(other, reading) for other in fitting if other in request.readings()]
+    hint = f"; right with {min(hints, key=len)}" if hints else ""
+    return f"CRC BAD (0x{frame.raw[-1]:02X}, expected 0x{frame.crc(reading):02X}{hint})"
+
+
+def _options(wanted: Reading, given: Reading) -> str:
+    options = zip(("--crc", "--reply-crc"), wanted, given)
+    return " ".join(f"{option} {new}" for option, new, old in options if new != old)
 
 
 def _status(byte: int) -> str:

@@ -27,6 +27,8 @@ _CHIPS = {
     "MPQ7225": _Chip(range(16), 8, 200, 600),
 }
 
+_LEAST_ISET_MA = 5  # the drivers refuse an r_iset that gives less
+
 # MP3320A Table 2, addresses 0x60 to 0x6E. 0x6F is an open pin.
 _ADR_KOHM = (0, 2.2, 4.3, 6.2, 8.2, 11, 13, 16, 20, 24, 30, 36, 43, 62, 82)
 
@@ -56,6 +58,8 @@ def run(args: argparse.Namespace) -> int:
         r_iset = _iset_resistor(chip, args.current)
         ma = 1000 * chip.ma_kohm / r_iset
         rows += [("ISET", f"{_to_ground(r_iset)}: {ma:.1f} mA a channel (r_iset={r_iset})")]
+        if args.current < _LEAST_ISET_MA:
+            rows += [("", f"no larger resistor is taken: also pass current_ma={args.current:g}")]
     elif args.current is not None:
         rows += [("ISET", f"no such pin: call set_current(channel, {args.current:g})")]
     if args.address is not None:
@@ -96,7 +100,7 @@ def _spell(chip: _Chip, address: int) -> str:
 
 
 def _iset_resistor(chip: _Chip, ma: float) -> int:
-    allowed = (ohms for ohms in _E96 if 1000 * chip.ma_kohm <= chip.max_ma * ohms)
+    allowed = (ohms for ohms in _E96 if _LEAST_ISET_MA <= 1000 * chip.ma_kohm / ohms <= chip.max_ma)
     return min(allowed, key=lambda ohms: abs(1000 * chip.ma_kohm / ohms - ma))
 
 

@@ -8,7 +8,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from mpsled_tools import UserError, boardfile, injection, program
+from mpsled_tools import UserError, boardfile, injection, outputs, program
 from mpsled_tools.stage import TICK_MS, Printed, Stage
 from mpsled_tools.terminal import LiveView, is_terminal
 
@@ -62,10 +62,7 @@ def _vet(args: argparse.Namespace) -> None:
     if args.gif:
         if (args.seconds or 0) > _MOST_GIF_SECONDS:
             raise UserError(f"a GIF can be at most {_MOST_GIF_SECONDS} seconds long")
-        existed = args.gif.exists() or args.gif.is_symlink()
-        args.gif.open("ab").close()
-        if not existed:
-            args.gif.unlink()
+        outputs.vet("--gif", args.gif, "a GIF", b"GIF8")
 
 
 def _play(stage: Stage, board_json: bytes, args: argparse.Namespace) -> int:
