@@ -62,6 +62,8 @@ class I2CWire(Wire):
     def _transfer(
         self, address: int, data: bytes, into: bytearray | None, hz: int, failure: Failure | None
     ) -> int:
+        if self.on_address is not None:
+            self.on_address(address)
         if self._checked != (hz, len(self._chips)):
             # Every chip has to follow the clock, whichever one is addressed.
             self._checked = (hz, len(self._chips))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from .models.base import Model
 
-_PORTS = ("rp2", "esp32", "esp32-new")
+_PORTS = ("rp2", "esp32", "esp32-new", "esp32-s3")
 _ESP32_TICK_US = 10_000
 
 

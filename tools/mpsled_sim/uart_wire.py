@@ -88,6 +88,8 @@ class UartWire(Wire):
 
     def send(self, data: bytes) -> None:
         """Start sending bytes from the MCU, after any that are still going out."""
+        if self.on_address is not None and len(data) > 1 and not data[1] & BROADCAST:
+            self.on_address(data[1] >> 4)
         self.collect()
         start_us = max(self._clock.now_us, self.sent_us)
         self.sent_us = end_us = start_us + self.duration_us(len(data))

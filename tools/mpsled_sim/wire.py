@@ -56,6 +56,7 @@ class Wire:
     def __init__(self, sim: "Sim") -> None:
         self.log: list[Exchange] | None = None
         self.violations: list[str] = []
+        self.on_address: Callable[[int], None] | None = None  # before each transfer to one chip
         self._sim = sim
         self._clock = sim.clock
         self._chips: dict[int, Any] = {}
@@ -82,6 +83,7 @@ class Wire:
         if fault is not None:
             fault_line = self._sim.line(fault)
             fault_line.faults.append(model)
+            model.fault_line = fault_line.faults
         model.on_change = Watch(self._clock, model, fault_line).changed
         model.on_change()
         return model

@@ -5,6 +5,7 @@ has no `/` marker.
 """
 
 from ..i2c_wire import ADDRESS_NACK, TIMEOUT
+from ..models.base import record
 from ..runtime import current_sim, os_error, relock_heap, unlock_heap
 from .pin import pin_number
 
@@ -17,6 +18,7 @@ _ENODEV = 19
 _ETIMEDOUT_RP2 = 110
 _ETIMEDOUT_ESP32 = 116
 _ESP32_BUS_TIMER_US = 13_000
+_ESP32_CALL_US = 100_000  # for each byte, and at most ten times that
 
 
 class _Bus:
@@ -35,6 +37,7 @@ class _Bus:
         # Only on rp2 does the timeout cover a whole transfer.
         self._longest = timeout * freq // 9_000_000 if backend == "rp2" else 1 << 20
         self._joins_buffers = backend in ("rp2", "esp32-new")
+        self._left_open = False
 
     def scan(self) -> list[int]:
         return [a for a in range(0x08, 0x78) if self._wire.write(a, b"", self._freq) == 0]
@@ -42,14 +45,14 @@ class _Bus:
     def writeto(self, _addr: int, _buf: "Any", _stop: bool = True) -> int:
         depth = unlock_heap()
         try:
-            return self._write(_addr, bytes(memoryview(_buf)))
+            return self._write(_addr, bytes(memoryview(_buf)), _stop)
         finally:
             relock_heap(depth)
 
     def writevto(self, _addr: int, _vector: "Any", _stop: bool = True) -> int:
         depth = 0 if self._joins_buffers else unlock_heap()
         try:
-            return self._write(_addr, b"".join([bytes(part) for part in _vector]))
+            return self._write(_addr, b"".join([bytes(part) for part in _vector]), _stop)
         finally:
             relock_heap(depth)
 
@@ -86,13 +89,23 @@ class _Bus:
         self.readfrom_mem_into(addr, memaddr, buffer, addrsize=addrsize)
         return bytes(buffer)
 
-    def _write(self, address: int, data: bytes) -> int:
+    def _write(self, address: int, data: bytes, stop: bool = True) -> int:
+        self._start()
         result = self._wire.write(address, data[: self._longest], self._freq)
         if result != len(data):
             self._fail(result, len(data))
+        self._left_open = not stop
         return result
 
+    def _start(self) -> None:
+        # The older driver resets the block between the two calls, and the newer sends a STOP.
+        if self._left_open and self._backend.startswith("esp32"):
+            rule = "I2C: an esp32 gives no repeated START after stop=False: use readfrom_mem_into"
+            record(self._wire.violations, rule)
+        self._left_open = False
+
     def _read(self, address: int, into: "Any") -> None:
+        self._start()
         # Read aside, so that a failure leaves the caller's buffer as it was.
         data = bytearray(min(len(into), self._longest))
         result = self._wire.read(address, data, self._freq)
@@ -103,7 +116,10 @@ class _Bus:
     def _fail(self, result: int, size: int) -> None:
         """Raise what the port raises. For a data NACK on rp2 and SoftI2C, that is nothing."""
         if result == TIMEOUT:
-            self._clock.advance_to(self._clock.now_us + self._timeout_us)
+            stall_us = self._timeout_us
+            if self._backend == "esp32-s3":  # its bus timer ignores `timeout`
+                stall_us = _ESP32_CALL_US * min(10, size + 1)
+            self._clock.advance_to(self._clock.now_us + stall_us)
         if result in (TIMEOUT, self._longest):
             raise os_error(self._timeout_errno)
         if result == ADDRESS_NACK:

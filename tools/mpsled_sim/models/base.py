@@ -50,6 +50,7 @@ class Model:
         self.resets = 0
         self.due_us = NEVER  # when the chip next changes by itself
         self.on_change: Callable[[], None] | None = None
+        self.fault_line: list[Model] = []  # the chips whose fault pins are tied to its own
         self.regs = defaults[:]
         self._defaults = defaults
         self._now_us = 0

@@ -26,6 +26,7 @@ _WRITABLE = b"\x03\xff\x03\xff\xff\xff\0\0\0\0" + b"\x3f\x0f\xff" * 16
 _PWM_HZ = (220, 250, 280, 330)
 _FPWM_PAUSE_US = 10
 _QUIET_US = 5000
+_OTP_CLEARS = ("cool", "read", "enable_bit", "reset")
 _SHORTEST_HALF_WAVE_US = 250  # keeps a fast refresh signal from swamping the simulation
 
 
@@ -34,7 +35,6 @@ class _Family(I2CModel):
     min_hz = 10_000
     max_hz = 1_000_000
 
-    _enable_us = 500  # not in the datasheets
     _head = b""  # registers 0x00 to 0x03 at power-on
     _ma_ohms = 0
     _usual_r_iset = 0
@@ -47,7 +47,13 @@ class _Family(I2CModel):
         write_increment: bool | str = True,
         read_increment: bool = True,
         en_bit_rearms: bool = True,
+        otp_clears: str = "cool",
+        wake_ms: float = 0.5,
     ) -> None:
+        if otp_clears not in _OTP_CLEARS:
+            raise ValueError("otp_clears must be one of " + ", ".join(_OTP_CLEARS))
+        self.otp_clears = otp_clears
+        self._enable_us = round(wake_ms * 1000)  # not in the datasheets
         self.en_bit_rearms = en_bit_rearms
         self._width = 16 // self.channels
         self._wrote_us = NEVER
@@ -148,8 +154,9 @@ class _Family(I2CModel):
         value: int = self.regs[register]
         if register == _DEV_CON:
             self._told_off = False
-        elif register == _REFRESH_1 and not self._hot:
-            self.regs[register] &= ~_FT_OTP
+        elif register == _REFRESH_1:
+            if self.otp_clears == "read" or self.otp_clears == "cool" and not self._hot:
+                self.regs[register] &= ~_FT_OTP
         elif _FAU_OP <= register < _SINKS and value:
             kept = self._unread[register] if self._clears_on_second_read else 0
             for channel, kind in self._tripped.items():
@@ -182,6 +189,8 @@ class _Family(I2CModel):
     def _switched(self, on: bool) -> None:
         if self.en_bit_rearms:
             self._latched.clear()
+        if self.otp_clears == "enable_bit" and not self._hot:
+            self.regs[_REFRESH_1] &= ~_FT_OTP
 
     def _pulls_low(self) -> bool:
         # "RFSH/FLT Pin Output Status"

@@ -47,6 +47,7 @@ class MPQ7225Model(Model):
 
     The options are other readings of what the datasheet leaves open: `crc` is the bit order,
     `reply_crc` what the reply's CRC covers, and `step` the address step for each word of a burst.
+    `fs_status` says whether the status byte shows its "own" /FS output or the shared "line".
     `defaults` maps registers to a factory-programmed part's values.
     """
 
@@ -67,7 +68,10 @@ class MPQ7225Model(Model):
         reply_crc: str = "fresh",
         step: int = 1,
         defaults: dict[int, int] | None = None,
+        fs_status: str = "own",
     ) -> None:
+        if fs_status not in ("own", "line"):
+            raise ValueError('fs_status must be "own" or "line"')
         if crc not in CRC_TABLES:
             raise ValueError('crc must be "msb" or "lsb"')
         if reply_crc not in ("fresh", "running", "data"):
@@ -77,6 +81,7 @@ class MPQ7225Model(Model):
         self.crc = crc
         self.reply_crc = reply_crc
         self.step = step
+        self.fs_status = fs_status
         self._iset_fault: str | None = None
         self._receiver = Receiver()
         registers = _DEFAULTS[:]
@@ -148,7 +153,10 @@ class MPQ7225Model(Model):
 
     def _status(self) -> int:
         # Table 8
-        status = 0x80 if self._pulls_low() else 0x88
+        low = self._pulls_low()
+        if self.fs_status == "line":
+            low = low or any(other.fault_low for other in self.fault_line if other is not self)
+        status = 0x80 if low else 0x88
         lasting = self._tripped.values()
         if self.regs[_DIAG_SHORT] or "short" in lasting:
             status |= 0x20
