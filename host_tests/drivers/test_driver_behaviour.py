@@ -305,9 +305,11 @@ class TestEnablePin:
 
     def test_rearm_is_not_failed_by_a_chip_that_was_never_there(self, sim, name):
         b = Bench(sim, name, en=EN)
+        chip = b.lit(en=Pin(EN))
         with pytest.raises(BusError):
             b.driver(b.part.lowest, en=Pin(EN))
-        b.lit(en=Pin(EN)).rearm()
+        b.driver(b.part.lowest, en=Pin(EN), required=False)
+        chip.rearm()
         assert b.model.resets == 1 and b.model.lights() == b.light(b.ramp())
 
 

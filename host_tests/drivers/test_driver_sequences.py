@@ -1,5 +1,6 @@
 """Seeded random calls. The light that they should give is worked out here."""
 
+import contextlib
 import random
 
 import pytest
@@ -35,7 +36,9 @@ class Lamp:
         b, rng, chip = self.b, self.rng, self.chip
         channel = rng.choice(b.channels)
         duty = rng.choice((0, 1, b.part.top, rng.randrange(b.part.top)))
-        action = rng.choice("set set set show show fill analog enable power rate read all".split())
+        action = rng.choice(
+            "set set set show show fill analog enable power rate read all both both".split()
+        )
         if action == "set":
             for channel in rng.sample(b.channels, rng.randint(1, 4)):
                 chip[channel] = self.buffered[channel] = rng.randint(0, b.part.top)
@@ -53,6 +56,13 @@ class Lamp:
         elif action == "rate":
             rates = (250, 500, 1000) if b.name in ("MP3320A", "MPQ7225") else (220, 250, 330)
             chip.configure(pwm_hz=rng.choice(rates), short_v=rng.choice(b.part.short_v))
+        elif action == "both":
+            self.codes = [rng.randrange(64) for _ in b.channels]
+            self.enabled = [rng.random() < 0.6 for _ in b.channels]
+            chip.configure(
+                current_ma=[amplitude(b.name, code) for code in self.codes],
+                disabled=[i for i in b.channels if not self.enabled[i]],
+            )
         elif action == "read":
             found = chip.faults()
             assert not found.open | found.short
@@ -82,6 +92,21 @@ def test_the_light_is_right_after_every_call(lamp):
         lamp.step()
         assert lamp.b.model.lights() == lamp.wanted()
         assert list(lamp.chip) == lamp.buffered
+
+
+def test_no_call_gives_more_light_on_the_way_than_before_or_after_it(lamp):
+    model, wire, rng = lamp.b.model, lamp.b.wire, lamp.rng
+    for _ in range(120):
+        if rng.random() < 0.15:  # so that the next call has two calls' changes to send
+            lamp.b.cut()
+            with contextlib.suppress(BusError):
+                lamp.step()
+            wire.heal()
+        before, model.history = model.lights(), []
+        lamp.step()
+        for _, lights in model.history:
+            for old, now, new in zip(before, lights, model.lights()):
+                assert now <= max(old, new) + 1e-9
 
 
 def test_one_good_show_makes_up_for_any_bus_faults(lamp):

@@ -44,6 +44,7 @@ def test_the_second_read_of_a_latched_mpq3326b_is_not_a_second_fault(sim):
     log, periods = watch(sim, chip)
     model.short(12)
     periods(1)
+    assert chip.faults().short == 1 << 12
     chip.clear_faults()
     periods(4)
     assert log == [("short", 12)]

@@ -32,7 +32,7 @@ def adopt(chip: "Chip", settings: "dict[str, Any]") -> None:
         untouched = untouched and (regs[register] == value or register == chip._CONTROL)
     if untouched and not regs[chip._CONTROL] & chip._EN:
         return  # fresh from power-up and in standby: there is no light to keep
-    if untouched and chip._en is not None and chip._woken and tuple(regs) == chip._POWER_ON:
+    if untouched and chip._line and chip._line.fresh and list(regs) == list(chip._POWER_ON):
         return  # it was dark until we raised its enable pin
 
     analog = chip._analog[:]
@@ -53,6 +53,7 @@ def adopt(chip: "Chip", settings: "dict[str, Any]") -> None:
     for channel, duty in enumerate(duties):
         chip._duty[channel] = chip._frame[channel] = duty
     chip._regs, chip._analog, chip._pending = regs, analog, 0
+    chip._in_step()
     chip._apply(wanted, wanted_analog, forced)
 
 

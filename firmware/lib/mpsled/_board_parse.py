@@ -80,7 +80,7 @@ class Parser:
         board._cues = [cues[i] for _, i in sorted((cue[0], i) for i, cue in enumerate(cues))]
         self._monitor(Keys("monitor", top.take("monitor", {})))
         board._safe_level = top.whole("safe_level", 0, 255, 0)
-        low, high = (500, 8388) if board.mcu.startswith("rp2") else (1000, 60_000)
+        low, high = [500, 8388] if board.mcu.startswith("rp2") else [1000, 60_000]
         board._watchdog_ms = top.whole("watchdog_ms", low, high, None)
 
     def _pin(self, keys: Keys, key: str, pin: "Any", use: str = "") -> int:
@@ -112,7 +112,7 @@ class Parser:
                 free = "1" if mcu == "esp32c3" else "1 or 2"
                 raise keys.error("id", f"UART 0 carries the {mcu}'s REPL: use {free}")
             bus["link"] = link = object.__new__(mpsled.UartCan)
-            options = (("baud", 2_000_000), ("echo", True), ("crc", "msb"), ("reply_crc", "fresh"))
+            options = (["baud", 2_000_000], ("echo", True), ("crc", "msb"), ("reply_crc", "fresh"))
             values = [
                 keys.take(*option) for option in options + (("burst", True), ("gap_us", 2000))
             ]

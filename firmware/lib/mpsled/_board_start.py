@@ -1,11 +1,9 @@
 """Opens a board's buses and starts its chips."""
 
-from time import sleep_us, ticks_add, ticks_diff, ticks_us
-
 import machine
 from machine import Pin
 
-from ._enable import hush
+from ._enable import hush, line_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,15 +24,13 @@ def start(board: "Board") -> None:
         for opened in board._buses.values():
             if line is not None and "link" in opened:
                 opened["link"]._settle()  # wait out a junk byte now, and not while chips are lit
-        rose = None
-        for chip, bus, _, adopt, _ in waking:
-            chip._connect(board.buses[bus], pin)  # which waits only for the first on a line
-            if rose is None:
-                rose = ticks_add(ticks_us(), -chip._WAKE_US)
-            elif line is not None:
-                sleep_us(max(0, chip._WAKE_US - ticks_diff(ticks_us(), rose)))
-            if not adopt:
-                hush([chip])
+        for chip, bus, _, _, _ in waking:
+            chip._connect(board.buses[bus], pin)
+        if pin is None:
+            hush([wiring[0] for wiring in waking if not wiring[3]])
+        else:
+            keep = [wiring[0] for wiring in waking if wiring[3]]
+            line_of(pin).wake([wiring[0] for wiring in waking], keep)
     for chip, _, _, adopt, settings in board._wiring:
         chip._start(adopt, False, settings)
     # One that can choose standby by itself, as an MP3320A can, may have had its reasons.

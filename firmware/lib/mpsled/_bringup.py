@@ -5,6 +5,7 @@ from time import sleep_ms
 from ._check import refuse, whole
 from ._chip import Chip
 from ._crc_tables import TABLES
+from ._enable import line_of
 from ._inspect import Report
 from ._regmap import full_ua
 
@@ -30,6 +31,8 @@ def bring_up(
         raise refuse("driver", driver, "a chip's class, such as MPQ3326B")
     whole("walk_ms", walk_ms, 0, 60_000)
     needed = Report()
+    line = None if options.get("en") is None else line_of(options["en"])
+    chip = None
     try:
         if driver._MAP == "MPQ7225":
             chip = _UartCheck(bus, baud, address, needed).run(driver, options)
@@ -42,6 +45,9 @@ def bring_up(
     except OSError as error:
         print("FAIL", error)
         return None
+    finally:
+        if line and chip is None:
+            line.give_up(None)
     print("Options needed:", needed or "none")
     return needed
 
@@ -103,9 +109,12 @@ class _UartCheck:
 
     def run(self, driver: "Any", options: "dict[str, Any]") -> "Any":
         if options.get("en") is not None:
-            options["en"].init(options["en"].OUT, value=1)
+            line_of(options["en"]).lift()
         sleep_ms(6)
-        if not self._check_request() or not self._check_reply():
+        if not self._check_request():
+            return None
+        self._ask(bytes((self._head | 1, 0x02, 0x02, 0x60)))  # standby: it woke at full duty
+        if not self._check_reply():
             return None
         chip = driver(
             self._open(**dict(self._needed.items(), burst=False)), self._head >> 4, **options
@@ -134,7 +143,7 @@ class _UartCheck:
         body = bytes((self._head | 5, 0))
         if _crc(MSB_FIRST, body) == _crc(LSB_FIRST, body):
             body = bytes((self._head | 5, 1))
-        for order, self._table in (("msb", MSB_FIRST), ("lsb", LSB_FIRST)):
+        for order, self._table in (("msb", MSB_FIRST), ("lsb", LSB_FIRST)) * 2:
             reply = self._ask(body)[1]
             if not self._echo and len(reply) > 4:  # too long for a reply alone
                 print("FAIL the echo is damaged: check the transceiver, termination and baud.")

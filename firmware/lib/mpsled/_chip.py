@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from machine import Pin
 
     from ._controls import Methods
+    from ._enable import Line
     from ._watch import Watch
 else:
     Methods = object
@@ -51,6 +52,7 @@ class Chip(Methods):
         _CONTROL: int  # the register with the enable bit
         _EN: int
         _STANDBY_ONLY: int  # mask of registers that may change only while the chip is off
+        _ENABLES: dict[int, int]  # by register, the bits that enable channels
         _DARK: int  # control bits, besides EN, that stay clear during a start
         _SETTINGS: dict[str, tuple[int, int, tuple[Any, ...]]]  # register, lowest bit, choices
         _OTHER_SETTINGS: tuple[str, ...]  # those that its own _encode() handles
@@ -75,7 +77,7 @@ class Chip(Methods):
         def __getattr__(self, name: str) -> "Any":
             return extend(self, name, Chip, "_controls")
 
-    _en: "Pin | None" = None
+    _line: "Line | None" = None
     _flags: "Any" = None  # see the module of that name
     _watch: "Watch | None" = None  # set by a FaultMonitor
 
@@ -96,7 +98,15 @@ class Chip(Methods):
         """
         self._prepare(address, r_iset, settings)
         self._connect(bus, en)
-        self._start(adopt, required, settings)
+        try:
+            if self._line:
+                self._line.wake([self], [self] if adopt else [])
+            self._start(adopt, required, settings)
+        except BaseException:
+            if self._line:
+                self._line.chips.remove(self)
+                self._line.give_up(self)
+            raise
 
     def __len__(self) -> int:
         return self._CHANNELS
@@ -152,6 +162,7 @@ class Chip(Methods):
         self._regs[self._CONTROL] |= self._EN
         self._analog = bytearray([self._ANALOG[2]] * self._CHANNELS)
         self._encode(self._regs, self._analog, settings)
+        self._in_step()
 
     def _encode(self, regs: "array[int]", analog: bytearray, settings: "dict[str, Any]") -> int:
         """Put settings into the copies given. Return a mask of registers to write in any case."""
@@ -167,7 +178,8 @@ class Chip(Methods):
     def _connect(self, bus: "Any", en: "Pin | None") -> None:
         self._bus = bus
         if en is not None:
-            load("_enable").attach(self, en)
+            self._line = load("_enable").line_of(en)
+            self._line.add(self)
 
     def _start(self, adopt: bool, required: bool, settings: "dict[str, Any]") -> None:
         try:
@@ -178,6 +190,8 @@ class Chip(Methods):
         except OSError:
             if required:
                 raise
+            if self._line:
+                self._line.give_up(self)
 
     def _send(self) -> None:
         if self._guard:
@@ -188,33 +202,80 @@ class Chip(Methods):
             self._flush()
 
     def _sync(self) -> None:
-        """Send all that is pending: switching off comes first, and switching on last."""
+        """Send all that is pending: what lowers the light first, and what raises it last."""
         control = self._CONTROL
         off = not self._regs[control] & self._EN
+        if self._flags and self._pending & (START | 1 << control):
+            self._flags[15] = self._flags[16] = self._flags[17] = 0  # _flags.ECHO
         if self._pending & START:
+            if self._line and self._line.parked:
+                self._line.rejoin(self)
             self._pending |= (1 << len(self._regs)) - 1
             self._stale()
             self._standby(self._DARK)
             self._probe()
+            self._in_step()
         elif self._pending & (self._STANDBY_ONLY | off << control):
             self._standby(0)
+        for register in self._ENABLES:
+            if self._pending >> register & 1:
+                bits, old, new = (
+                    self._ENABLES[register],
+                    self._given[register],
+                    self._wire(register),
+                )
+                early = old & new | (old | new) & ~bits
+                if early != old or early == new:
+                    self._write(register, early)
+                    self._given[register] = early
+                if early == new:
+                    self._pending ^= 1 << register
+        self._send_codes(False)
+        if self._frame[_UNSENT]:
+            self._flush()
         for register in range(len(self._regs)):
-            if self._pending >> register & 1 and register != control:
-                if self._WRITABLE[register]:
-                    self._write(register, self._regs[register])
-                self._pending ^= 1 << register
+            if register != control and register not in self._ENABLES:
+                self._send_register(register)
+        self._send_codes(True)
+        self._send_register(control)
+        for register in self._ENABLES:
+            self._send_register(register)
+        self._pending = 0
+
+    def _in_step(self) -> None:
+        self._codes = self._analog[:]
+        self._given = array("H", [self._wire(register) for register in range(len(self._regs))])
+
+    def _send_register(self, register: int) -> None:
+        if self._pending >> register & 1:
+            if self._WRITABLE[register]:
+                self._write(register, self._wire(register))
+                self._given[register] = self._wire(register)
+            self._pending ^= 1 << register
+
+    def _send_codes(self, rising: bool) -> None:
         first, stride, _, _ = self._ANALOG
         sinks = self._DUTY[3]
         for channel in range(self._CHANNELS):
-            if self._pending >> ANALOG + channel & 1:
+            code = self._analog[channel]
+            if self._pending >> ANALOG + channel & 1 and (rising or code <= self._codes[channel]):
                 for sink in range(channel * sinks, channel * sinks + sinks):
-                    self._write(first + sink * stride, self._analog[channel])
+                    self._write(first + sink * stride, code)
+                self._codes[channel] = code
                 self._pending ^= 1 << ANALOG + channel
-        if self._frame[_UNSENT]:
-            self._flush()
-        if self._pending >> control & 1:
-            self._write(control, self._control())
-        self._pending = 0
+
+    def _wire(self, register: int) -> int:
+        """What a settings register should hold."""
+        return self._control() if register == self._CONTROL else self._regs[register]
+
+    def _flagged(self, word: int, bits: int) -> None:
+        """Take note of fault flags that were just read."""
+
+    def _was_reset(self) -> None:
+        self._pending |= START
+
+    def _before_rearm(self) -> None:
+        """Raise if rearm() cannot work."""
 
     def _standby(self, bits: int) -> None:
         """Write the control register with EN clear, and these bits too."""

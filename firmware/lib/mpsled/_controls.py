@@ -2,7 +2,7 @@
 """The methods of a driver that frames do not need. They join Chip at the first use of one."""
 
 from ._check import number, pick, refuse, whole
-from ._chip import ANALOG
+from ._chip import ANALOG, START
 from ._loader import load
 from ._regmap import full_ua, regmap
 
@@ -20,10 +20,11 @@ if TYPE_CHECKING:
 class Methods:
     # By channel: the low bits of a raw duty write, and the duty that was shown at the time.
     _staged: "dict[int, tuple[int, int]] | None" = None
-    _woken: bool  # only with an enable pin: it was low until the drivers raised it
 
     def on(self: "Chip") -> None:
         """Leave standby."""
+        if not (self._watch or self._regs[self._CONTROL] & self._EN):
+            self._pending |= START  # a reset in standby would have left it at full duty, unseen
         self._set_bits(self._CONTROL, self._EN, True)
 
     def off(self: "Chip") -> None:
@@ -31,8 +32,15 @@ class Methods:
         self._set_bits(self._CONTROL, self._EN, False)
 
     def is_on(self: "Chip") -> bool:
-        """False in standby."""
-        return bool(self._regs[self._CONTROL] & self._EN)
+        """Read whether the chip is out of standby. For one out of reach, what was asked for."""
+        try:
+            on = bool(self._read(self._CONTROL, 1)[0] & self._EN)
+        except OSError:
+            return bool(self._regs[self._CONTROL] & self._EN)
+        settled = not self._pending & (START | 1 << self._CONTROL)
+        if settled and on != bool(self._regs[self._CONTROL] & self._EN):
+            self._watch._restart() if self._watch else self._was_reset()
+        return on
 
     def enable_channel(self: "Chip", channel: int, on: bool = True) -> None:
         """Switch a channel on or off. One that is off raises no faults."""

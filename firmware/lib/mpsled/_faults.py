@@ -1,6 +1,6 @@
 """A driver's faults() and clear_faults()."""
 
-from ._flags import ACTIVE, FRESH, KINDS, UNREAD, read, record
+from ._flags import ACTIVE, ECHO, FRESH, KINDS, NEW, SHOWN, UNREAD, enabled, read, record
 from ._regmap import regmap
 
 TYPE_CHECKING = False
@@ -32,30 +32,40 @@ class Faults:
         return "<Faults: " + ("; ".join(parts) or "none") + ">"
 
 
-def collect(chip: "Chip") -> Faults:
+def gather(chip: "Chip") -> None:
     known = regmap(chip)
     for register in known.flag_bits:
         if register < known.first:
             read(chip, register, 1)
     read(chip, known.first, known.count)
-    return Faults(record(chip))
+
+
+def collect(chip: "Chip") -> Faults:
+    gather(chip)
+    flags = record(chip)
+    for word in range(3):
+        flags[SHOWN + word] |= flags[NEW + word]
+        flags[ECHO + word] |= flags[NEW + word]
+        flags[NEW + word] = 0
+    flags[ECHO + 2] &= 0 if regmap(chip).one_shot else ~UNREAD
+    shown = flags[SHOWN : SHOWN + 3]
+    shown[0] &= enabled(chip)
+    return Faults(shown)
 
 
 def forget(chip: "Chip") -> None:
-    """Drop the known faults, from the chip too; keep any that nobody has seen yet.
+    """Drop what faults() has returned, from the chip too.
 
-    The chip may still hold a known one: it was raised again before the repair, or it is in an
-    MPQ3326B in latch mode, which clears a flag on the second read.
+    The chip may still hold it: it was raised again before the repair, or it is in an MPQ3326B
+    in latch mode, which clears a flag on the second read.
     """
-    flags = record(chip)
-    flags[2] &= ~UNREAD
-    known = flags[:3]
     try:
-        collect(chip)
+        gather(chip)
     except OSError:
         pass  # the record is cleared all the same, and chip.online tells
+    flags = record(chip)
     for word in range(3):
-        flags[word] &= ~known[word]
+        flags[SHOWN + word] = flags[ECHO + word] = 0
     start_over(chip)
 
 

@@ -1,7 +1,7 @@
 """Clear-on-read fault flags. Every read that covers them comes through here, so none is lost.
 
 A set of flags is three words: open channels, shorted channels, and the bits of KINDS. A chip's
-record, `chip._flags`, holds four such sets.
+record, `chip._flags`, holds six such sets.
 """
 
 from array import array
@@ -18,10 +18,12 @@ if TYPE_CHECKING:
 KINDS = ("overtemp", "temp_warning", "iset_open", "iset_short", "unread")
 UNREAD = const(0x10)
 
-_KEPT = const(0)  # for faults(), until clear_faults()
+NEW = const(0)  # not yet returned by faults()
 FRESH = const(3)  # not yet looked at by a monitor
 SEEN = const(6)  # by the monitor, in this period
 ACTIVE = const(9)  # reported by the monitor, and not known to have ended
+SHOWN = const(12)  # returned by faults(), until clear_faults()
+ECHO = const(15)  # shown, and no news if flagged again, as the chip has not been re-armed
 
 _values = array("H", bytes(20))
 _found = array("H", bytes(6))
@@ -29,7 +31,7 @@ _found = array("H", bytes(6))
 
 def record(chip: "Chip") -> "array[int]":
     if not chip._flags:
-        chip._flags = array("H", bytes(24))
+        chip._flags = array("H", bytes(36))
     return chip._flags
 
 
@@ -72,7 +74,19 @@ def _take(chip: "Chip", known: "RegMap", register: int, value: int) -> None:
         _note(chip, word, _found[word])
 
 
+def enabled(chip: "Chip") -> int:
+    """A chip that powers up lit sees its unused pins as open before we can disable them."""
+    mask = 0
+    for channel in range(len(chip)):
+        register, bits = regmap(chip).enable_bits(channel)
+        mask |= bool(chip._regs[register] & bits) << channel
+    return mask
+
+
 def _note(chip: "Chip", word: int, bits: int) -> None:
     flags = record(chip)
-    flags[_KEPT + word] |= bits
+    if word == 0:
+        bits &= enabled(chip)
+    chip._flagged(word, bits)
+    flags[NEW + word] |= bits & ~flags[ECHO + word]
     flags[FRESH + word] |= bits

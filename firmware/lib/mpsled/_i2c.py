@@ -1,5 +1,8 @@
 """Register access and frames for the I2C chips."""
 
+from time import ticks_diff, ticks_us
+
+import machine
 from micropython import const
 
 from ._check import pick, refuse
@@ -28,20 +31,25 @@ _views: "tuple[Any, ...]" = tuple(
 def _transfer(chip: "I2CChip", size: int, count: int) -> None:
     """Write `size` bytes of the buffer, then read `count` into it, with retries.
 
-    The *_mem calls are no use here: on rp2 they hide a refused byte.
+    On rp2 the *_mem calls hide a refused byte; on an esp32 only they give a repeated START.
     """
     register = _buffer[0]
     tries = _TRIES if chip.online else 1
     while tries:
         error = None
         taken = False
+        began = count and chip._esp32 and ticks_us()
         try:
-            taken = chip._bus.writeto(chip.address, _views[size], not count) == size
-            if taken and count:
-                chip._bus.readfrom_into(chip.address, _views[count])
+            if count and chip._esp32:
+                chip._bus.readfrom_mem_into(chip.address, register, _views[count])
+                taken = True
+            else:
+                taken = chip._bus.writeto(chip.address, _views[size], not count) == size
+                if taken and count:
+                    chip._bus.readfrom_into(chip.address, _views[count])
         except OSError as caught:
             error = caught
-            if taken:
+            if taken or count and chip._esp32 and ticks_diff(ticks_us(), began) > 1500:
                 chip._lost = True
         if size == 2:
             chip._settle(register, _buffer[1])  # a failed write may have landed too
@@ -50,7 +58,8 @@ def _transfer(chip: "I2CChip", size: int, count: int) -> None:
             return
         _buffer[0] = register
         tries -= 1
-    raise load("_errors").offline(chip, error)
+    errors = load("_errors")
+    raise errors.offline(chip, error, size > 2 and errors.outran(chip, error))
 
 
 class I2CChip(Chip):
@@ -73,6 +82,7 @@ class I2CChip(Chip):
     def _connect(self, bus: "Any", en: "Any") -> None:
         if not hasattr(bus, "writeto"):
             raise refuse("bus", bus, "an I2C")
+        self._esp32 = hasattr(machine, "wake_reason") and isinstance(bus, machine.I2C)
         super()._connect(bus, en)
 
     def _read(self, register: int, count: int) -> "Any":
@@ -89,7 +99,7 @@ class I2CChip(Chip):
         frame = self._frame
         while frame[_UNSENT]:
             packed = pack(
-                _buffer, frame, self._analog, self._DUTY, _REACH if self.burst_write else 1
+                _buffer, frame, self._codes, self._DUTY, _REACH if self.burst_write else 1
             )
             if self.burst_write:
                 _transfer(self, packed & 0xFF, 0)

@@ -5,9 +5,9 @@ from time import ticks_add, ticks_diff, ticks_ms, ticks_us
 from micropython import const
 
 from ._check import refuse, whole
-from ._flags import ACTIVE, FRESH, KINDS
+from ._flags import ACTIVE, FRESH, KINDS, UNREAD
 from ._loader import load
-from ._watch import DROPPED, HOT, LAPSED, OFFLINE, RESET, Watch
+from ._watch import DROPPED, LAPSED, OFFLINE, RESET, Watch
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -103,7 +103,7 @@ class FaultMonitor:
     def hot(self) -> bool:
         """True from a temperature event until that chip has cooled."""
         for watch in self._watches:
-            if watch.state & HOT:
+            if watch.spell and watch.spell.hot:
                 return True
         return False
 
@@ -118,7 +118,7 @@ class FaultMonitor:
                 done = True
                 for step in _STEPS:
                     done = done and _attempt(watch, step)
-                self._report(watch, done)
+                self._report(watch, done, done)
 
     async def run(self) -> None:
         """Poll every period, and at once when a fault pin falls, until cancelled."""
@@ -187,7 +187,7 @@ class FaultMonitor:
                         share = away if busy > 1 and late else 0
                     hold = _HOLD_US
                     done = done and _attempt(watch, step)
-                self._report(watch, done and not flag)
+                self._report(watch, done, done and not flag)
                 hold = 0  # always yield before the next chip
             if flag:
                 await sleep_ms(_REST_MS)
@@ -198,7 +198,7 @@ class FaultMonitor:
                 due = ticks_ms()
             await sleep_ms(max(0, ticks_diff(due, ticks_ms())))
 
-    def _report(self, watch: Watch, end_of_period: bool) -> None:
+    def _report(self, watch: Watch, done: bool, end_of_period: bool) -> None:
         chip, state = watch.chip, watch.state
         flags = chip._flags
         if state & DROPPED:
@@ -213,11 +213,28 @@ class FaultMonitor:
                 self._emit(chip, "online", None)
             if state & RESET:
                 self._emit(chip, "reset", None)
+        if flags[FRESH + 2] or watch.spell:
+            self._follow_heat(watch, done)
         for word in range(3):
             if flags[FRESH + word]:
                 self._announce(watch, word)
         if end_of_period and flags[ACTIVE] | flags[ACTIVE + 1] | flags[ACTIVE + 2]:
             watch.end_period()
+
+    def _follow_heat(self, watch: Watch, done: bool) -> None:
+        fresh = watch.chip._flags[FRESH + 2]
+        flagged = bool(fresh & 0b11)
+        # A warning may have been among lost flags, if no LED fault explains a low /FS.
+        suspect = fresh & UNREAD and watch._map.one_shot and not watch.status & 0x38
+        if not watch.spell and (flagged or suspect):
+            watch.spell = load("_heat").Spell()
+        if watch.spell and done:
+            watch.spell.follow(watch, flagged, not all(line.value() for line in self._pins))
+            if not (watch.spell.hot or flagged):
+                watch.spell = None
+            waiting = any(other.spell and other._map.one_shot for other in self._watches)
+            for other in self._watches:
+                other.mute(waiting and bool(other.muted or other.status & 0x30))
 
     def _announce(self, watch: Watch, word: int) -> None:
         chip, begun = watch.chip, watch.begun(word)
@@ -226,10 +243,7 @@ class FaultMonitor:
                 continue
             if word == 2:
                 self._emit(chip, KINDS[bit], None)
-                continue
-            # A chip that powers up lit sees its unused pins as open before we can disable them.
-            register, enable = watch._map.enable_bits(bit)
-            if word or chip._regs[register] & enable:
+            else:
                 self._emit(chip, "short" if word else "open", bit)
 
     def _emit(self, chip: "Chip", kind: str, channel: "int | None") -> None:

@@ -8,6 +8,7 @@ from ._check import number, refuse, whole
 from ._chip import START, commit
 from ._controls import Methods
 from ._i2c import I2CChip
+from ._loader import load
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ _PWM_CLOCK_HZ = const(31250)
 _BLINK_TICK_MS = 16.384
 _SWITCH = (False, True)
 _ACTIONS = ("none", "flag", "channel_off", "standby")
-_STEPS_US = (None, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1000, 2000, 4000, 8000, 16000, 32000)
+_STEPS_US = (None, 2, 4, 8, 16, 32, 64, 128, 256, 512) + tuple(1000 << n for n in range(6))
 
 
 def _ticks(name: str, ms: float, least: int) -> int:
@@ -54,10 +55,15 @@ def halts(protection: int) -> bool:
     return protection & 0xC0 == 0xC0 or protection & 0x30 == 0x30
 
 
+def _channel(regs: "array[int]") -> int:
+    """Without the pump every channel must be a pure current source."""
+    return regs[_CHANNEL] | (0 if regs[_MODE] & _EN_CP else 0xF0)
+
+
 def other_settings(regs: "array[int]") -> "dict[str, Any]":
     return {
         "pwm_hz": _PWM_CLOCK_HZ / regs[_FPWM] if 0 < regs[_FPWM] <= 0x80 else None,
-        "direct": [channel for channel in range(4) if regs[_CHANNEL] & 0x10 << channel],
+        "direct": [channel for channel in range(4) if _channel(regs) & 0x10 << channel],
         "blink_period_ms": regs[_FBLK] * _BLINK_TICK_MS or None,
         "blink_on_ms": regs[_DUTYBLK] * _BLINK_TICK_MS,
         "blink_times": regs[_BLK_TIMES],
@@ -80,6 +86,7 @@ class MP3320A(I2CChip):
     _EN = _EN_BIT
     _STANDBY_ONLY = 0
     _DARK = _DMBLK
+    _ENABLES = {_CHANNEL: 0x0F}
     _DUTY = b"\x0e\x02\x03\x01"
     _ANALOG = (0x0A, 1, 100, 255)
     _CURRENT = (0, 0, 255, 51)
@@ -101,6 +108,7 @@ class MP3320A(I2CChip):
 
     _enabled = False  # the chip has acknowledged EN = 1, so a 0 there is not our doing
     _halted = False  # in a standby that a fault may have caused
+    _tripped = False  # since it was enabled, it has flagged a fault whose action is standby
 
     def device_id(self) -> int:
         """Read the ID register."""
@@ -108,7 +116,10 @@ class MP3320A(I2CChip):
 
     def is_on(self) -> bool:
         """False in standby. Reads the chip, which can go to standby by itself."""
-        self._notice_standby()
+        try:
+            self._notice_standby()
+        except OSError:
+            pass
         return Methods.is_on(self)
 
     def blink(
@@ -142,7 +153,7 @@ class MP3320A(I2CChip):
         """
         period = _ticks("period_ms", period_ms, 2)
         period_us = period * 16384
-        steps = max(self._analog) or 1
+        steps = max(self._analog[i] * (self._regs[_CHANNEL] >> i & 1) for i in range(4)) or 1
         up = 0 if rise_ms is None else _step_us("rise_ms", rise_ms, steps)
         down = 0 if fall_ms is None else _step_us("fall_ms", fall_ms, steps)
         room_us = max(2 * steps, min(period_us // 2, period_us - (up + down) * steps))
@@ -205,15 +216,32 @@ class MP3320A(I2CChip):
         if "direct" in settings:
             direct = set(self._channels("direct", settings["direct"]))
             regs[_CHANNEL] = regs[_CHANNEL] & 0x0F | sum(0x10 << channel for channel in direct)
-        if not regs[_MODE] & _EN_CP:  # then every channel must be a pure current source
-            if "direct" in settings and regs[_CHANNEL] < 0xF0:
+            if regs[_CHANNEL] != _channel(regs):
                 raise refuse("direct", settings["direct"], "all four channels while pump is False")
-            regs[_CHANNEL] |= 0xF0
         return 0
+
+    def _wire(self, register: int) -> int:
+        return _channel(self._regs) if register == _CHANNEL else self._regs[register]
+
+    def _flagged(self, word: int, bits: int) -> None:
+        if bits and word < 2 and self._regs[_PROTECTION] >> 4 + 2 * word & 3 == 3:
+            self._tripped = True
+
+    def _before_rearm(self) -> None:
+        self._notice_standby()
+
+    def _by_fault(self, mode: int, times: int, protection: int) -> bool:
+        """Whether a standby is a fault's doing. At the end of a counted blink, the flags tell."""
+        if halts(protection) and mode & (_DMBLK | _BLK_PWM) == _DMBLK and times:
+            load("_faults").gather(self)
+            return self._tripped
+        return halts(protection)
 
     def _apply(self, regs: "array[int]", analog: bytearray, pending: int) -> None:
         if pending & 1 << _MODE:  # the user has asked for on or off in so many words
             self._enabled = self._halted = False
+        if _channel(regs) != _channel(self._regs):
+            pending |= 1 << _CHANNEL
         Methods._apply(self, regs, analog, pending)
 
     def _sync(self) -> None:
@@ -231,8 +259,7 @@ class MP3320A(I2CChip):
         mode = self._read(_MODE, 1)[0]
         if mode & _EN_BIT:
             return
-        blinked = mode & (_DMBLK | _BLK_PWM) == _DMBLK and self._regs[_BLK_TIMES]
-        self._halted = not blinked and halts(self._read(_PROTECTION, 1)[0])
+        self._halted = self._by_fault(mode, self._regs[_BLK_TIMES], self._read(_PROTECTION, 1)[0])
         if self._halted or not mode & _BLK_PWM:
             self._regs[_MODE] &= ~_EN_BIT
             Methods._mark(self, 0)
@@ -243,6 +270,7 @@ class MP3320A(I2CChip):
             self._enabled = False
         super()._write(register, value)
         if register == _MODE:
+            self._tripped = self._tripped and self._enabled
             self._enabled = bool(value & _EN_BIT)
 
     def _settle(self, register: int, value: int) -> None:

@@ -39,6 +39,12 @@ class Map(RegMap):
 
     def adopt(self, chip: "Any", regs: "array[int]") -> None:
         chip._enabled = bool(regs[_MODE] & _EN)
+        if not chip._enabled:
+            chip._regs[_PROTECTION], wanted = regs[_PROTECTION], chip._regs[_PROTECTION]
+            chip._halted = chip._by_fault(regs[_MODE], regs[_BLK_TIMES], regs[_PROTECTION])
+            chip._regs[_PROTECTION] = wanted
+        if not regs[_MODE] & 1:  # without the pump they are all direct, whatever the wiring
+            regs[_CHANNEL] &= 0x0F
 
     def excuses(self, chip: "Any", register: int, values: "array[int]") -> bool:
         if register != _MODE:

@@ -31,6 +31,7 @@ class _Family(I2CChip):
     _EN = 0x01
     _STANDBY_ONLY = 1 << _ILED_FRE
     _DARK = 0
+    _ENABLES = {0x04: 0xFF, 0x05: 0xFF}
     _ANALOG = (0x0A, 3, 63, 63)
     _SETTINGS = {
         "pwm_hz": (_ILED_FRE, 0, (220, 250, 280, 330)),

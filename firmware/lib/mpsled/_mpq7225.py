@@ -18,6 +18,8 @@ _send_frame = kernels.send_frame
 _DEV_CFG_1 = const(0x01)
 _DEV_CFG_2 = const(0x02)
 
+_CH_FS_MASK = const(0x8000)
+_LATCH_EN = const(0x4000)
 _AUTO_DIM_MODE = const(0x1000)
 _AUTO_DIM_HOLD = const(0x0800)
 _AUTO_DIM_SPEED = const(0x0700)
@@ -42,8 +44,9 @@ class MPQ7225(Chip):
     _ADDRESSES = range(16)
     _LABEL = "%d"
     _WAKE_US = 5800  # t1 + t2 of "Enable and Start-Up"
-    _POWER_ON = (0x0001, 0x0200, 0x6003, 0xFFFF)  # bit 13 of DEV_CFG_2 is reserved and stays 1
-    _WRITABLE = (0x0000, 0xFF03, 0xDF83, 0xFFFF)
+    _POWER_ON = [0x0001, 0x0200, 0x6003, 0xFFFF]  # bit 13 of DEV_CFG_2 is reserved and stays 1
+    _WRITABLE = [0x0000, 0xFF03, 0xDF83, 0xFFFF]
+    _ENABLES = {0x03: 0xFFFF}
     _CONTROL = _DEV_CFG_2
     _EN = _EN_ANA
     _STANDBY_ONLY = 0
@@ -67,6 +70,9 @@ class MPQ7225(Chip):
         "afc": (_DEV_CFG_2, 1, _SWITCH),
     }
     _OTHER_SETTINGS = ()
+
+    _latching = True  # the chip may have been in latch mode since its flags were last read
+    _latched = False  # a fault that only EN or a power cycle ends
 
     def status(self) -> "Report":
         """Read the status byte, which clears nothing: `open`, `short` and `fs_low`."""
@@ -107,8 +113,39 @@ class MPQ7225(Chip):
             outcome = _send_frame(bus._link, self.address, frame, bus._burst)
         self.online = True
 
+    def _sync(self) -> None:
+        latch = bool(self._regs[_DEV_CFG_2] & _LATCH_EN)
+        self._latching = self._latching or latch
+        super()._sync()
+        if self._latching and not latch:
+            if self._bus._status() & 0x30:
+                load("_faults").gather(self)
+            self._latching = False
+
+    def _flagged(self, word: int, bits: int) -> None:
+        if bits & 0b1100 if word == 2 else bits and self._latching:
+            self._latched = True
+
+    def _was_reset(self) -> None:
+        super()._was_reset()
+        self._latching, self._latched = True, False
+
+    def _before_rearm(self) -> None:
+        if self._line:
+            return
+        latch = self._regs[_DEV_CFG_2] & _LATCH_EN
+        if self._latched and not latch and self._read(_DEV_CFG_2, 1)[0] & _LATCH_EN:
+            self._was_reset()
+        if latch or self._latched:
+            raise ValueError(
+                f"{self} is released from latch mode only by its EN pin or a power cycle:"
+                + " pass en=Pin(...). latch=False frees no channel, and ISET faults always latch"
+            )
+
     def _control(self) -> int:
         # Under a monitor, the unused auto-dimming speed is moved off its power-on value. A reset
         # then shows in the settings even if they are the defaults and frames hide the rest.
         value = self._regs[_DEV_CFG_2]
+        if self._watch and self._watch.muted:
+            value |= _CH_FS_MASK
         return value | MARK if self._watch and not value & UNMARKED else value

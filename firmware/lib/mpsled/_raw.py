@@ -93,8 +93,10 @@ def acknowledge(chip: "Chip", register: int) -> None:
     if place & 3 == HIGH:
         chip._frame[_UNSENT] &= ~(1 << (place >> 2))
     elif place:
+        chip._codes[place >> 2] = chip._analog[place >> 2]
         chip._pending &= ~(1 << ANALOG_BIT + (place >> 2))
     elif register != chip._CONTROL or chip._control() == chip._regs[register]:
+        chip._given[register] = chip._regs[register]
         chip._pending &= ~(1 << register)
 
 

@@ -1,5 +1,7 @@
 """Finds chips on a bus. It changes no register and clears no fault flag."""
 
+import machine
+
 from ._check import refuse
 
 TYPE_CHECKING = False
@@ -35,22 +37,34 @@ def scan(bus: "Any") -> "list[Found]":
     return [Found(at, f"0x{at:02X}", *_identify(bus, at)) for at in bus.scan()]
 
 
-def _read(bus: "Any", address: int, registers: "Any") -> bytes:
-    values = b""
-    for register in registers:
-        if bus.writeto(address, bytes((register,)), False) != 1:
-            raise OSError("refused")
-        values += bus.readfrom(address, 1)
-    return values
+def _read(bus: "Any", address: int, register: int) -> int:
+    if hasattr(machine, "wake_reason") and isinstance(bus, machine.I2C):
+        return bus.readfrom_mem(address, register, 1)[0]
+    if bus.writeto(address, bytes((register,)), False) != 1:
+        raise OSError("refused")
+    return bus.readfrom(address, 1)[0]
 
 
 def _identify(bus: "Any", address: int) -> "tuple[tuple[str, ...], str]":
+    """Each read writes a byte first, which a stranger may act on, so stop at the first misfit.
+
+    The first register asked for is one that a device which echoes the byte does not fit.
+    """
     try:
         if 0x30 <= address <= 0x39:
-            return _family(_read(bus, address, (0, 1)), _read(bus, address, range(0x0A, 0x3A)))
+            values = bytearray(0x3A)
+            for register in [0x38, 0, 1, 5] + list(range(0x0A, 0x38)) + [0x39]:
+                value = values[register] = _read(bus, address, register)
+                top = _FULL_DUTY[register - 0x0A] if register >= 0x0A else 0xFF if register else 3
+                if value > top or register == 5 and not any(values):
+                    return (), "its registers do not fit the MPQ3326B family"
+            return _family(bytes(values[:2]), bytes(values[0x0A:]))
         if 0x60 <= address <= 0x6F:
-            mode, pump, fpwm = _read(bus, address, (1, 2, 5))
-            if mode < 0x20 and not pump & 7 and 0 < fpwm <= 0x80:
+            if (
+                not _read(bus, address, 2) & 7
+                and 0 < _read(bus, address, 5) <= 0x80
+                and _read(bus, address, 1) < 0x20
+            ):
                 return ("MP3320A",), "its registers fit; it has no part number to read"
             return (), "its registers do not fit an MP3320A"
     except OSError:
@@ -60,8 +74,6 @@ def _identify(bus: "Any", address: int) -> "tuple[tuple[str, ...], str]":
 
 def _family(head: bytes, sinks: bytes) -> "tuple[tuple[str, ...], str]":
     """These have no ID. Only their power-on values, or how they were set, tell them apart."""
-    if head[0] > 3 or any(value & ~top for value, top in zip(sinks, _FULL_DUTY)):
-        return (), "its registers do not fit the MPQ3326B family"
     if head[0] == 1 and sinks == _FULL_DUTY:
         if head[1] == 0x91:
             return _FAMILY[:1], "going by its power-on values"

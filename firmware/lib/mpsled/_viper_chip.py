@@ -22,7 +22,8 @@ def commit(source: ptr16, offset: int, duty: ptr16, frame: ptr16, count: int) ->
             frame[i] = value
             unsent |= 1 << i
         i += 1
-    frame[_UNSENT] = unsent
+    i = _UNSENT  # MicroPython 1.25 for Xtensa miscompiles a store at a constant index
+    frame[i] = unsent
     return unsent
 
 

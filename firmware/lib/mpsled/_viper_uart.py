@@ -60,8 +60,9 @@ def exchange(link: object, head: int, register: int, words: ptr16, first: int) -
     uart, request, heard, crc_table, fields = link
     table = ptr8(crc_table)
     tx = ptr8(request)
-    tx[1] = head
-    tx[2] = register
+    i = 1  # MicroPython 1.25 for Xtensa miscompiles a store at a constant index
+    tx[i] = head
+    tx[i + 1] = register
     crc = table[table[0xFF ^ head] ^ register]
     size = 3
     data = 1 << (head & 3)
@@ -115,7 +116,8 @@ def exchange(link: object, head: int, register: int, words: ptr16, first: int) -
         return _BAD_CRC
     if (status & 0xC7) != 0x80:
         return _BAD_STATUS
-    state[_STATUS] = status
+    i = _STATUS
+    state[i] = status
     i = echo + 1
     while i < count - 1:
         words[first] = rx[i] | rx[i + 1] << 8
@@ -131,6 +133,7 @@ def send_frame(link: object, address: int, duties: object, burst: int) -> int:
     if ptr16(state)[_BROKEN] or int(uart.any()):
         return _BUSY  # a broken frame or stray bytes: the bus needs a silence first
     frame = ptr16(duties)
+    marks = _UNSENT
     channel = 0
     while channel < 16:
         unsent = frame[_UNSENT] >> channel
@@ -146,7 +149,7 @@ def send_frame(link: object, address: int, duties: object, burst: int) -> int:
             )
             if outcome:
                 return outcome
-            frame[_UNSENT] = frame[_UNSENT] & (0xFFFF ^ (((1 << count) - 1) << channel))
+            frame[marks] = frame[marks] & (0xFFFF ^ (((1 << count) - 1) << channel))
             channel += count
         else:
             channel += 1

@@ -16,19 +16,15 @@ if TYPE_CHECKING:
     from array import array
 
     from ._chip import Chip
+    from ._heat import Spell
 
 _UNSENT = const(16)
-_HOT = const(0b11)  # overtemp and temp_warning
-# In the MPQ7225's status byte.
-_FS_HIGH = const(0x08)
-_LED_FAULTS = const(0x30)
 
 # Bits of Watch.state.
 DROPPED = const(0x01)  # an exchange has failed, and the monitor has not seen that yet
 LAPSED = const(0x02)  # the chip has not been brought up to date since
 OFFLINE = const(0x04)  # as the monitor has reported it
 RESET = const(0x08)
-HOT = const(0x10)
 _WARY = const(0x20)
 _TURN = const(0x40)
 
@@ -36,7 +32,9 @@ _TURN = const(0x40)
 class Watch:
     """Its checks raise BusError. What they find waits in `state` and the chip's flags."""
 
-    mended = 0
+    mended = status = 0
+    muted = False
+    spell: "Spell | None" = None
     misses = wait = 0  # the monitor's back-off
     _lit = 0
     _before: "array[int] | None" = None  # the settings registers before a change that is pending
@@ -69,7 +67,8 @@ class Watch:
         chip._guard = self
         if not self._before:
             self._before = chip._regs[:]
-            self._before[chip._CONTROL] = chip._control()
+            for register in range(len(chip._regs)):
+                self._before[register] = chip._wire(register)
 
     def send(self) -> None:
         """Send what is pending, after a look for a reset that the writes would hide."""
@@ -100,16 +99,15 @@ class Watch:
     def check_flags(self) -> None:
         chip, known = self.chip, self._map
         read(chip, known.first, known.count, known)
-        fresh = chip._flags[FRESH + 2]
-        if fresh & _HOT:
-            self.state |= HOT
-        elif fresh & UNREAD or self.state & HOT and not chip._flags[ACTIVE + 2] & _HOT:
-            # A flag that is raised only once may be long gone, or lost. But /FS stays low.
-            low = known.one_shot and not chip._bus._status() & _FS_HIGH
-            if low and (self.state & HOT or not chip._bus._status() & _LED_FAULTS):
-                self.state |= HOT
-            elif known.one_shot or not fresh:
-                self.state &= ~HOT
+        if known.one_shot:
+            self.status = chip._bus._status()
+
+    def mute(self, muted: bool) -> None:
+        """Keep this chip's LED faults off /FS, or stop that."""
+        if muted != self.muted:
+            self.before_edit()
+            self.muted = muted
+            self.chip._pending |= 1 << self.chip._CONTROL
 
     def check_witness(self) -> None:
         """Each period if the watch is wary; else it takes turns with read_back()."""
@@ -187,13 +185,13 @@ class Watch:
     def _restart(self) -> None:
         self.state |= RESET
         self._lit = 0
-        self.chip._pending |= START
+        self.chip._was_reset()
 
     def _settings_differ(self) -> bool:
         chip, known = self.chip, self._map
         values = read(chip, 0, known.settings, known)
         for register in range(known.settings):
-            wanted = chip._control() if register == known.control else chip._regs[register]
+            wanted = chip._wire(register)
             if not (values[register] ^ wanted) & known.writable[register]:
                 continue
             if chip._pending >> register & 1:  # it may still hold what it held before
@@ -218,9 +216,13 @@ class Watch:
             self._edits = chip._edits
             self.state |= _WARY
             for register in range(known.settings):
-                wanted = chip._control() if register == known.control else chip._regs[register]
+                wanted = chip._wire(register)
                 if wanted != chip._POWER_ON[register] and not known.paired >> register & 1:
                     self.state &= ~_WARY
+            # In standby, one that powers up so may have any settings: they are in doubt on the
+            # MPQ3324, and the factory can change an MP3320A's.
+            if not (chip._regs[known.control] | chip._POWER_ON[known.control]) & chip._EN:
+                self.state |= _WARY
         chip._guard = self if self.state & (_WARY | LAPSED) or self._before else None
         self._witness = self._first_changed()
 
