@@ -13,6 +13,7 @@ import pytest
 from PIL import Image
 
 from mpsled import Controller, effects
+from mpsled_dev import ROOT
 from mpsled_tools import boardfile, cli, injection, paths, picture
 from mpsled_tools.stage import Stage
 from mpsled_tools.wiring import wire_up
@@ -126,6 +127,31 @@ def test_a_crashed_effect_fails_the_run(run, monkeypatch):
 )
 def test_a_bite_or_a_broken_rule_fails_the_run(run, line, words):
     assert words in run(script=START + line, status=1).out
+
+
+def snippets(page):
+    return "\n".join(re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S))
+
+
+def test_the_readmes_first_light_runs_and_lights_one_led(run):
+    out = run(script=snippets("README.md") + "import time; time.sleep(0.1)").out
+    assert "MPQ3326B@0x30 is taken as tied high" in out and "peak current  25 mA" in out
+
+
+def test_the_repl_pages_snippets_run_as_a_script_and_at_the_prompt(run, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO(snippets("docs/repl.md")))
+    for out, err in (run("--repl"), run(script=snippets("docs/repl.md"))):
+        assert out.count("Options needed: none") == 2 and "FAIL" not in out and "Error" not in err
+
+
+@pytest.mark.parametrize("page", ["chips", "faults", "panel", "wiring"])
+def test_the_snippets_of_other_pages_run_as_a_script(run, page):
+    assert "mine.py ended" in run("--seconds", "600", script=snippets(f"docs/{page}.md")).out
+
+
+def test_an_enable_pin_that_a_script_holds_low_stays_low(run):
+    script = "from machine import *\nPin(6, Pin.OUT, value=0)\nprint(I2C(0).scan())"
+    assert "[50, 96]" in run(script=script).out
 
 
 def test_a_script_imports_from_its_own_folder(run, tmp_path):

@@ -38,7 +38,7 @@ class Recorder:
 
     def __init__(self, stage: Stage) -> None:
         self._stage = stage
-        self._colours = picture.colours(stage.board)
+        self._colours = picture.colours(stage.board) + [[picture.WHITE] * 16]
         self._shots: list[_Shot] = []
         self._ticks = 0
         stage.watchers.append(self._tick)

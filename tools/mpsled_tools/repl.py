@@ -40,7 +40,7 @@ def interact(stage: Stage) -> None:
         "player": board.player,
         "monitor": Controller(board).monitor,
         "sim": stage.sim,
-        "models": stage.models,
+        "models": stage.models[: len(board.chips)],
         "effects": effects,
     }
     if sys.stdin.isatty():

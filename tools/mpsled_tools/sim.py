@@ -8,10 +8,11 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from mpsled_tools import UserError, boardfile, injection, outputs, program
+from mpsled_tools import UserError, allowances, boardfile, injection, outputs, program
 from mpsled_tools.stage import TICK_MS, Printed, Stage
 from mpsled_tools.terminal import LiveView, is_terminal
 
+_DEMO = "pico_demo"
 _SECONDS = 10
 _WALL_SECONDS = 14  # the demo ends on time on a slow computer too
 _MOST_SECONDS = 86_400
@@ -20,7 +21,7 @@ _MOST_GIF_SECONDS = 120  # Pillow holds every frame in memory
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("board", nargs="?", default="pico_demo", metavar="BOARD", help="default: pico_demo")
+    add("board", nargs="?", metavar="BOARD", help=f"default: {_DEMO}")
     add("--seconds", type=_seconds, metavar="N", help=f"simulated time (default: {_SECONDS})")
     add("--no-faults", action="store_true", help="do not open an LED or brown a chip out")
     add("--gif", type=Path, metavar="FILE", help="record the light")
@@ -41,8 +42,12 @@ def _seconds(text: str) -> float:
 
 def run(args: argparse.Namespace) -> int:
     _vet(args)
-    board_file = boardfile.load(args.board)
+    board_file = boardfile.load(_DEMO if args.board is None else args.board)
     stage = Stage(board_file)
+    if args.script:
+        allowances.tie_idle_enables(stage)
+    if (args.script or args.repl) and args.board is None:
+        allowances.add_spare(stage)
     try:
         if not args.repl:
             return _play(stage, board_file.utf8, args)
@@ -111,7 +116,7 @@ def _perform(stage: Stage, board_json: bytes, script: Path | None) -> program.Ou
 
 
 def _describe(stage: Stage) -> None:
-    parts = Counter(model.name for model in stage.models)
+    parts = Counter(model.name for model in stage.models[: len(stage.board.chips)])
     _say("board", f"{stage.title}: chip models, no hardware")
     chips = ", ".join(f"{count} x {name}" for name, count in parts.items())
     _say("chips", f"{chips}; {len(stage.board.panel)} channels")

@@ -7,6 +7,7 @@ from bisect import insort
 from collections.abc import Callable
 from typing import NamedTuple
 
+from mpsled_sim.models.base import Model
 from mpsled_tools.boardfile import BoardFile
 from mpsled_tools.wiring import wire_up
 
@@ -40,6 +41,12 @@ class Stage:
         self.peak_ma = 0.0
         self.peak_us = 0
         self.timed_out = False
+        self.look()
+
+    def add(self, model: Model, label: str) -> None:
+        """Show a chip that is not the board's."""
+        self.models.append(model)
+        self.labels.append(label)
         self.look()
 
     def look(self) -> None:

@@ -29,7 +29,7 @@ class Rows:
 
     def __init__(self, stage: Stage, out: TextIO) -> None:
         self._stage = stage
-        self._colours = picture.colours(stage.board)
+        self._colours = picture.colours(stage.board) + [[picture.WHITE] * 16]
         self._coloured = is_terminal(out) and not os.environ.get("NO_COLOR")
         self._true_colour = os.environ.get("COLORTERM") in ("truecolor", "24bit")
         self._block = "▆▆" if (out.encoding or "").lower().startswith("utf") else "##"
