@@ -1,28 +1,20 @@
-"""Heap taken by the running controller, for /board.json less its watchdog. Needs a fresh start."""
+"""Heap taken by the running controller, for a /board.json with no watchdog. Needs a fresh start."""
 
-import gc
-
-
-def used() -> int:
-    gc.collect()
-    return gc.mem_alloc()
+from timing import heap_used
 
 
 def main() -> None:
-    start = used()
+    start = heap_used()
     import asyncio
 
     from mpsled import Board, Controller
 
-    board = Board("board.json")
-    board._watchdog_ms = None
-    board._cues = [(0,) + cue[1:] for cue in board._cues]  # no waiting for them
-    controller = Controller(board)
+    controller = Controller(Board("board.json"))
 
     async def measure() -> None:
         task = asyncio.create_task(controller.main())
-        await asyncio.sleep_ms(600)
-        print("heap_controller_b", used() - start)
+        await asyncio.sleep_ms(250)
+        print("controller_b", heap_used() - start)
         task.cancel()
 
     asyncio.run(measure())

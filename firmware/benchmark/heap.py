@@ -1,31 +1,32 @@
 """Heap taken by the library. Needs a fresh start, and an MPQ3326B at 0x30 on I2C 0 (GP4, GP5)."""
 
-import gc
-
 from machine import I2C, Pin
-
-
-def used() -> int:
-    gc.collect()
-    return gc.mem_alloc()
+from timing import heap_used
 
 
 def main() -> None:
     i2c = I2C(0, sda=Pin(4), scl=Pin(5))
-    chips: list[object] = [None] * 10
-    start = used()
+    others: list[object] = [None] * 9
+    start = heap_used()
     import mpsled
 
-    imported = used()
-    first = mpsled.MPQ3326B(i2c, 0x30, r_iset=24_000)
-    first[0] = 1
-    first.show()
-    one = used()
-    for address in range(0x31, 0x3A):
-        chips[address - 0x30] = mpsled.MPQ3326B(i2c, address, 24_000, required=False)
-    print("heap_further_b", (used() - one) // 9)
-    print("heap_import_b", imported - start)
-    print("heap_one_chip_b", one - start)
+    print("import_b", heap_used() - start)
+    chip = mpsled.MPQ3326B(i2c, 0x30, r_iset=24_000)
+    chip[0] = 1
+    chip.show()
+    print("duties_b", heap_used() - start)
+    chip.set_current(0, 10)
+    chip.faults()
+    print("driver_b", heap_used() - start)
+    monitor, panel = mpsled.FaultMonitor([chip]), mpsled.Panel([chip])
+    panel.fill(1)
+    panel.show()
+    monitor.poll()
+    before = heap_used()
+    print("panel_b", before - start)
+    for i in range(9):
+        others[i] = mpsled.MPQ3326B(i2c, 0x31 + i, 24_000, required=False)
+    print("further_b", (heap_used() - before) // 9)
 
 
 main()
