@@ -1,0 +1,1 @@
+"""A simulated network: the `network` module, UDP sockets, and a bridge to real ones."""
