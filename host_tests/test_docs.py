@@ -6,7 +6,8 @@ import re
 import pytest
 
 import mpsled
-from mpsled import _board_parse, _errors, _flags
+from mpsled import _errors, _flags
+from mpsled.board import keys
 from mpsled_dev import ROOT
 from mpsled_sim import MP3320AModel, MPQ3326BModel, MPQ7225Model
 
@@ -52,7 +53,7 @@ def test_every_setting_cause_kind_and_effect_is_documented():
         "chips.md": [name for cls in drivers for name in (*cls._SETTINGS, *cls._OTHER_SETTINGS)],
         "troubleshooting.md": _errors._HINTS,
         "faults.md": _flags.KINDS,
-        "panel.md": _board_parse._EFFECTS,
+        "panel.md": keys.EFFECTS,
     }.items():
         text = PAGES[page].read_text()
         assert [name for name in names if f"`{name}`" not in text] == []

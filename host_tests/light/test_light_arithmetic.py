@@ -16,7 +16,7 @@ MICROPYTHON = shutil.which("micropython", path=SEARCH)
 
 def run(interpreter):
     env = dict(os.environ, PYTHONPATH=PATH, MICROPYPATH=PATH + ":.frozen")
-    command = [interpreter, HERE / "light_extremes.py", HERE / "format_1.json"]
+    command = [interpreter, HERE / "light_extremes.py", HERE / "../board/format_1.json"]
     done = subprocess.run(command, env=env, capture_output=True, text=True, timeout=120)
     assert done.stdout.endswith("done\n"), done.stdout[-1000:] + done.stderr
     return done.stdout.splitlines()

@@ -102,19 +102,22 @@ def test_any_editor_gives_the_same_result_and_the_same_lines(check, encoding, ma
         return (mark + text.replace("\n", newline)).encode(encoding)
 
     assert check(saved(DEMO)) == check(DEMO)
-    assert "line 5, column 3" in check(saved(DEMO.replace('"rp2040",', '"rp2040"')), 1)
+    assert "line 4, column 10" in check(saved(DEMO.replace('"rp2040"', "rp2040")), 1)
 
 
 @pytest.mark.parametrize(
     "data, words",
     [
-        ("", "line 1, column 1: not JSON"),
+        ("", "line 1, column 1: the file is empty"),
         ("[]", "one object"),
-        (DEMO.replace('"curve"', '"mcu"'), 'line 15: "mcu" repeats the key of line 4'),
-        (DEMO.replace('"en": 6', '"en": 6, "en": 9'), 'line 10: "en" repeats'),
-        (DEMO.replace("400000", "NaN"), "line 6: NaN is not a JSON number"),
-        (DEMO.replace('"slew_us"', '"slew"'), "chips[0].slew: unknown key"),
-        (DEMO.replace("💡", "").encode("cp1252"), "line 3: the file is neither UTF-8"),
+        (DEMO.replace('"curve"', '"mcu"'), 'line 15, column 3: "mcu" repeats the key of line 4'),
+        (DEMO.replace('"en": 6', '"en": 6, "en": 9'), '"en" repeats the key of line 10'),
+        (DEMO.replace("400000", "NaN"), "line 6, column 63: NaN is not a number"),
+        (
+            DEMO.replace('"slew_us"', '"slew"'),
+            "chips[0].slew: unknown key; did you mean 'slew_us'? (line 10)",
+        ),
+        (DEMO.replace("💡", "").encode("cp1252"), "line 3, column 11: the file is neither UTF-8"),
     ],
     ids=range(7),
 )

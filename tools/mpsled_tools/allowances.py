@@ -18,10 +18,10 @@ def tie_idle_enables(stage: Stage) -> None:
     Raising the pins at the start would leave every chip that the program ignores at full light.
     """
     waiting: dict[object, dict[int, tuple[Model, int]]] = {}
-    for model, (_, bus, en, _, _) in zip(stage.models, stage.board._wiring):
-        if en is not None and model.has_pins:
-            wire = wire_of(stage.sim, stage.board._buses[bus])
-            waiting.setdefault(wire, {})[model.address] = model, en
+    for model, chip in zip(stage.models, stage.board.description.chips):
+        if chip.en is not None and model.has_pins:
+            wire = wire_of(stage.sim, chip.bus)
+            waiting.setdefault(wire, {})[model.address] = model, chip.en
             wire.on_address = partial(_wake, stage, waiting[wire])
 
 

@@ -1,75 +1,45 @@
-"""Reads a board file on the host: stricter about JSON than MicroPython is, and with lines."""
+"""Opens a board file on the host, with the reader that the device uses."""
 
-import json
-import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import mpsled_sim
 from mpsled_tools import UserError
 from mpsled_tools.paths import find_board
 
-_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"\s*:?|[{}]|NaN|Infinity')
+if TYPE_CHECKING:
+    from mpsled import Board
+    from mpsled.board.description import Description
 
 
 @dataclass
 class BoardFile:
     path: Path
-    config: dict[str, Any]
-    board: Any  # an mpsled.Board that has not been started
+    board: "Board"  # not started
     utf8: bytes
+    values: dict[str, object]  # as they stand in the file
+    doubt: str  # a slip of syntax that did no harm, or ""
+
+    @property
+    def description(self) -> "Description":
+        return self.board.description
 
     @property
     def mcu(self) -> str:
-        return str(self.board.mcu)
+        return self.board.mcu
 
 
 def load(name_or_path: str | Path) -> BoardFile:
     """A shipped board by name, or a file. Any fault in it is a UserError."""
     mpsled_sim.install()  # the package imports MicroPython's modules
     from mpsled import Board
+    from mpsled.board.reader import MOST_BYTES, Reader
 
     path = find_board(str(name_or_path))
     try:
-        text = re.sub(r"\r\n?", "\n", _decode(path.read_bytes()))
-        config = json.loads(text)
-        _refuse_lax_json(text)
-        if not isinstance(config, dict):
-            raise ValueError("the file must hold one object in braces")
-        return BoardFile(path, config, Board(config), text.encode())
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise UserError(f"{path}: {place}: not JSON: {error.msg}") from None
-    except (ValueError, RecursionError) as error:
-        raise UserError(f"{path}: {error}") from None
-
-
-def _decode(data: bytes) -> str:
-    from mpsled._board_keys import text_of
-
-    try:
-        return text_of(data)
+        with path.open("rb") as file:
+            reader = Reader(file.read(MOST_BYTES + 1))
+        return BoardFile(path, Board(reader), reader.utf8, reader.value, reader.doubt)
     except ValueError as error:
-        cause = error.__context__
-        if isinstance(cause, UnicodeDecodeError):
-            raise ValueError(f"line {len(data[: cause.end].splitlines())}: {error}") from None
-        raise
-
-
-def _refuse_lax_json(text: str) -> None:
-    """json.loads() has passed `text`, but it takes NaN, and keeps the last of two equal keys."""
-    objects: list[dict[str, int]] = []
-    for match in _TOKEN.finditer(text):
-        token, line = match.group(), text.count("\n", 0, match.start()) + 1
-        if token in ("NaN", "Infinity"):
-            raise ValueError(f"line {line}: {token} is not a JSON number")
-        if token == "{":
-            objects.append({})
-        elif token == "}":
-            objects.pop()
-        elif token.endswith(":"):
-            key = json.loads(token[:-1])
-            if key in objects[-1] and key != "comment":
-                raise ValueError(f'line {line}: "{key}" repeats the key of line {objects[-1][key]}')
-            objects[-1][key] = line
+        raise UserError(f"{path}: {error}") from None

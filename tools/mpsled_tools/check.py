@@ -1,7 +1,7 @@
 """`mpsled check`: the faults in a board file, or what the board can do."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
 from mpsled_tools import boardfile
@@ -10,7 +10,7 @@ from mpsled_tools.stage import printable
 _LAST_PLAIN_ADDRESS = 8  # of an MPQ7225
 
 # Pins that MicroPython hands out although they have another job, at least on some boards.
-_BUSY_PINS = {
+_BUSY_PINS: dict[str, dict[str, Container[int]]] = {
     "rp2040": {"carries the radio on a Pico W": (23, 24, 25, 29)},
     "rp2350": {
         "carries the radio on a Pico 2 W": (23, 24, 25, 29),
@@ -40,11 +40,11 @@ def run(args: argparse.Namespace) -> int:
 
 def _facts(board: Any) -> Iterator[tuple[str, str]]:
     frame_s = 0.0  # buses are driven one after the other
-    for name, bus in board._buses.items():
-        chips = [chip for chip, on, *_ in board._wiring if on == name]
+    for bus in board.description.buses:
+        chips = [c for c, placed in zip(board.chips, board.description.chips) if placed.bus is bus]
         seconds = sum(_frame_seconds(chip, bus) for chip in chips)
         frame_s += seconds
-        yield "bus", f"{name}: {_bus_name(bus)}, {seconds * 1000:.2f} ms for a full frame"
+        yield "bus", f"{bus.name}: {_bus_name(bus)}, {seconds * 1000:.2f} ms for a full frame"
         for part in dict.fromkeys(map(_part, chips)):
             addresses = [chip._LABEL % chip.address for chip in chips if _part(chip) == part]
             yield "", f"  {part} at {', '.join(addresses)}"
@@ -56,45 +56,39 @@ def _facts(board: Any) -> Iterator[tuple[str, str]]:
     best = int(1 / frame_s)
     yield "frame rate", f"at best {best} a second: {frame_s * 1000:.2f} ms of wire time alone"
     yield "", "the MCU takes longer"
-    if board.player._fps > best:
-        yield "note", f"fps is {board.player._fps}: frames that change every LED will be late"
+    if board.description.fps > best:
+        yield "note", f"fps is {board.description.fps}: frames that change every LED will be late"
     for chip in board.chips:
         if _part(chip) == "MPQ7225" and chip.address > _LAST_PLAIN_ADDRESS:
             yield "note", "MPQ7225 addresses 9 to 15 need parts programmed with SADDR_PAGE = 1"
             break
-    for pin in sorted(_pins(board)):
+    for pin in sorted(board.description.pins):
         for job, pins in _BUSY_PINS[board.mcu].items():
             if pin in pins:
                 yield "note", f"pin {pin} {job}"
-
-
-def _pins(board: Any) -> set[int]:
-    lines = ("sda", "scl", "tx", "rx")
-    pins = {bus.get(line) for bus in board._buses.values() for line in lines}
-    return (pins | {en for _, _, en, *_ in board._wiring} | set(board._fault_pins)) - {None}
 
 
 def _part(chip: Any) -> str:
     return type(chip).__name__
 
 
-def _bus_name(bus: dict[str, Any]) -> str:
-    if bus["type"] == "uartcan":
-        return f"UART {bus['id']} at {bus['link']._baud / 1e6:g} Mbps"
-    block = "SoftI2C" if bus["id"] == "soft" else f"I2C {bus['id']}"
-    return f"{block} at {bus['hz'] / 1000:g} kHz"
+def _bus_name(bus: Any) -> str:
+    if bus.type == "uartcan":
+        return f"UART {bus.id} at {bus.options['baud'] / 1e6:g} Mbps"
+    block = "SoftI2C" if bus.id == "soft" else f"I2C {bus.id}"
+    return f"{block} at {bus.hz / 1000:g} kHz"
 
 
-def _frame_seconds(chip: Any, bus: dict[str, Any]) -> float:
+def _frame_seconds(chip: Any, bus: Any) -> float:
     """The wire time of a frame that changes every channel."""
-    if bus["type"] == "uartcan":
+    if bus.type == "uartcan":
         # An exchange is six bytes of framing and reply, and two for each channel.
-        size = 4 * 14 if bus["link"]._burst else 16 * 8
-        return size * 10 / bus["link"]._baud
+        size = 4 * 14 if bus.options["burst"] else 16 * 8
+        return size * 10 / bus.options["baud"]
     sinks, size = (4, 10) if _part(chip) == "MP3320A" else (16, 49)
     if chip.burst_write is False:
         size = sinks * 2 * 3  # each half of a duty goes with its own address and register
-    return size * 9 / bus["hz"]
+    return size * 9 / bus.hz
 
 
 def _current(board: Any) -> Iterator[tuple[str, str]]:

@@ -80,7 +80,7 @@ class Injection:
         stage.note(Note(stage.sim.now_us, f"{label} browns out", True))
         yield from self._wait(min(_DARK_MS, 0.1 * self._length_ms))
         # Power returns just after a retry has failed: the worst case, and the longest flash.
-        wire = wire_of(stage.sim, stage.board._buses[stage.board._wiring[chip][1]])
+        wire = wire_of(stage.sim, stage.board.description.chips[chip].bus)
         wire.log = []
         for _ in range(_LONGEST_RETRY_MS // TICK_MS):
             yield

@@ -6,13 +6,13 @@ __version__ = "0.1.0"
 _EXPORTS = (
     "_mpq3326 MPQ3326B MP3324 MPQ3324,_mp3320a MP3320A,_mpq7225 MPQ7225,_uartcan UartCan,"
     "_errors BusError,_panel Panel,_monitor FaultMonitor,_colour hsv,_player Player,"
-    "_scan scan,_bringup bring_up,_board Board,_controller Controller,effects effects"
+    "_scan scan,_bringup bring_up,board.board Board,_controller Controller,effects effects"
 )
 
 
 def __getattr__(name: str) -> object:
     if name == "__all__":
-        return [word for word in _EXPORTS.replace(",", " ").split() if word[0] != "_"]
+        return [word for entry in _EXPORTS.split(",") for word in entry.split()[1:]]
     for entry in _EXPORTS.split(","):
         names = entry.split()
         if name in names[1:]:

@@ -1,6 +1,5 @@
 # The names that __init__.py loads on first use, for editors and type checkers.
 from . import effects as effects
-from ._board import Board as Board
 from ._bringup import bring_up as bring_up
 from ._colour import hsv as hsv
 from ._controller import Controller as Controller
@@ -15,5 +14,6 @@ from ._panel import Panel as Panel
 from ._player import Player as Player
 from ._scan import scan as scan
 from ._uartcan import UartCan as UartCan
+from .board.board import Board as Board
 
 __version__: str

@@ -16,11 +16,11 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from ._board import Board
     from ._monitor import Event
+    from .board.board import Board
 
 _TICK_MS = const(20)
-_SET_UP = "_board_start _adopt _chip_list _colour _controls _wording _release"
+_SET_UP = "_zone_spec _curves _crc_tables _adopt _chip_list _colour _controls _wording _release"
 _DIM_STEP = const(8)  # of brightness in a tick: down in about half a second
 
 
@@ -32,10 +32,12 @@ class Controller:
     ) -> None:
         board.start()
         self.board = board
-        pins = [machine.Pin(pin) for pin in board._fault_pins]
-        self.monitor = FaultMonitor(board.chips, board._period_ms, pins, on_event)
+        pins = [machine.Pin(pin) for pin in board.description.monitor.pins]
+        self.monitor = FaultMonitor(
+            board.chips, board.description.monitor.period_ms, pins, on_event
+        )
         self.crash: "Exception | None" = None
-        self._cues = board._cues
+        self._cues = list(board.description.cues)
         self._watchdog: "Any" = None
         self._feeder: "Any" = None
         self._normal: "int | None" = None  # the brightness to go back to, while dimmed
@@ -61,8 +63,8 @@ class Controller:
         if self._feeder:
             self._feeder.deinit()
             self._feeder = None
-        if board._watchdog_ms and not self._watchdog:
-            self._watchdog = machine.WDT(timeout=board._watchdog_ms)
+        if board.description.watchdog_ms and not self._watchdog:
+            self._watchdog = machine.WDT(timeout=board.description.watchdog_ms)
         self._start_cues(0)
         tasks = [asyncio.create_task(self._animate()), asyncio.create_task(self.monitor.run())]
         try:
@@ -94,15 +96,15 @@ class Controller:
             # Frames go on, so that dimming for heat still works.
             self._cues = []
             player.panel.levels = bytes(len(player.panel))  # the effect may have resized it
-            player.play(Solid(self.board._safe_level)).wait()
+            player.play(Solid(self.board.description.safe_level)).wait()
             print("mpsled: an effect crashed; holding the safe level")
             sys.print_exception(self.crash)  # type: ignore[arg-type]
 
     def _switch_on_adopted(self) -> None:
         """A chip that was adopted in standby joins once it holds a frame."""
-        while self.board._adopted:
+        while self.board.adopted:
             try:
-                self.board._adopted.pop().on()
+                self.board.adopted.pop().on()
             except OSError:
                 pass  # it stays pending
 
@@ -110,20 +112,20 @@ class Controller:
         cues = self._cues
         if cues:
             self._age_ms += step_ms
-        while cues and cues[0][0] <= self._age_ms:
-            _, effect, zone, fade_ms, ease = cues.pop(0)
-            self.board.player.play(effect, zone, fade_ms, ease)
+        while cues and cues[0].after_ms <= self._age_ms:
+            cue = cues.pop(0)
+            self.board.player.play(cue.effect, cue.zone, cue.fade_ms, cue.ease)
 
     def _follow_heat(self, step_ms: int) -> None:
-        board, panel = self.board, self.board.panel
+        limits, panel = self.board.description.monitor, self.board.panel
         hot = self.monitor.hot()
         if self._normal is None and not hot:
             return
         if self._normal is None or panel.brightness != self._dimmed:  # the user's own choice
             self._normal = panel.brightness
-        self._cooling_ms = board._cool_ms if hot else max(0, self._cooling_ms - step_ms)
+        self._cooling_ms = limits.cool_ms if hot else max(0, self._cooling_ms - step_ms)
         if hot or self._cooling_ms:
-            lowest = self._normal * board._hot_brightness // 255
+            lowest = self._normal * limits.hot_brightness // 255
             panel.brightness = self._dimmed = max(lowest, panel.brightness - _DIM_STEP)
         else:
             panel.brightness = self._dimmed = min(self._normal, panel.brightness + _DIM_STEP)

@@ -75,7 +75,7 @@ def test_a_format_1_file_still_means_the_same(sim):
         ("buses.can.rx", 5, "buses.can.rx: pin 5 cannot be rx of uartcan 0"),
         ("buses.slow.scl", 10, "buses.slow.scl: pin 10 is already taken by buses.slow.sda"),
         ("buses.can.baud", 9600, "buses.can: baud .*150000 to 2000000"),
-        ("buses.main.id", False, "buses.main.id: .*not False"),
+        ("buses.main.id", False, "buses.main.id: .*not false"),
         ("chips", [], "chips: needs at least one chip"),
         ("chips[0].chip", "MPQ3326", r"chips\[0\].chip: .*'MPQ3326B'.*not 'MPQ3326'"),
         ("chips[1].address", "0x30", r"chips\[1\].address: MPQ3326B@0x30 has that address"),
@@ -98,7 +98,7 @@ def test_a_format_1_file_still_means_the_same(sim):
         ("effects[9].frames", [[256, 10]], r"effects\[9\]: .*frames.*not 256"),
         ("effects[9].frames", [[1, -1]], r"effects\[9\]: .*frames.*not -1"),
         ("monitor.pin", 6, r"monitor.pin: pin 6 is already taken by chips\[0\].en"),
-        ("chips[4].fs_mask_led", True, "monitor.pin: .*fs_mask_led = False on MPQ7225@0"),
+        ("chips[4].fs_mask_led", True, "monitor.pin: .*fs_mask_led = false on MPQ7225@0"),
         ("watchdog_ms", 9000, "watchdog_ms: .*500 to 8388"),
     ],
 )
@@ -168,11 +168,11 @@ def test_encoding_line_ends_and_case_change_nothing(tmp_path, encoding):
     ("data", "message"),
     [
         (None, "board.json cannot be read"),
-        (b"", "board.json is not JSON"),
-        (b"\0", "board.json is not JSON"),
-        (b'{"format": 1', "board.json is not JSON"),
+        (b"", "the file is empty"),
+        (b"\0", "the file is empty"),
+        (b'{"format": 1', "line 1, column 13: the file ends"),
         (b'{"name": "R\xfcck"}', "save it as UTF-8"),
-        (b"[1]", "the file must be an object"),
+        (b"[1]", "the file must be one object"),
     ],
 )
 def test_a_file_that_is_no_board_file(tmp_path, data, message):

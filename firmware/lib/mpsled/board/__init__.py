@@ -1,0 +1,1 @@
+"""A board file's text to a checked description, and that to running objects."""

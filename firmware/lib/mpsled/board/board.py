@@ -1,0 +1,55 @@
+"""Board: what a board file describes, checked whole before any pin is touched."""
+
+import sys
+
+from .description import BoardError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .._chip import Chip
+
+
+class Board:
+    """From a file's path, or its parsed JSON. A fault is a ValueError that names the key."""
+
+    def __init__(self, source: object = "board.json") -> None:
+        from .build import build
+
+        try:
+            self.description, self.player = build(source)
+        except MemoryError:
+            raise BoardError("the file needs more memory than this board has free")
+        finally:
+            _forget_modules()
+        self.name = self.description.name
+        self.mcu = self.description.mcu
+        self.panel = self.player.panel
+        self.chips = list(self.panel.chips)
+        self.buses: "dict[str, Any]" = {}
+        self.adopted: "list[Chip]" = []  # found in standby, and to be switched on
+
+    def __repr__(self) -> str:
+        return f"<Board {self.name}: {len(self.chips)} chips, {len(self.panel)} channels>"
+
+    def start(self) -> None:
+        """Open the buses and start the chips. One that is missing is left offline."""
+        if not self.buses:
+            from .start import start
+
+            start(self)
+            _forget_modules()
+
+
+def _forget_modules() -> None:
+    """Give back the RAM of this folder's other modules. They hold no state."""
+    if sys.implementation.name != "micropython":
+        return
+    folder = "mpsled.board."
+    for module in list(sys.modules):
+        name = module[len(folder) :]
+        if module.startswith(folder) and name not in ("board", "description"):
+            del sys.modules[module]
+            setattr(sys.modules[folder[:-1]], name, None)  # MicroPython's del leaves it reachable
+            delattr(sys.modules[folder[:-1]], name)

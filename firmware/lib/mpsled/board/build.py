@@ -1,0 +1,60 @@
+"""From a board file to its description, drivers, panel and player, with no hardware touched."""
+
+from .._panel import Panel
+from .._player import Player
+from . import adapter
+from .describe import describe
+from .description import BoardError
+from .reader import Reader, check_size
+from .section import Section, error
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .description import Description
+
+
+def build(source: object) -> "tuple[Description, Player]":
+    """`source` is a path, a Reader that has read a file, or the values themselves."""
+    reader = Reader(_contents(source)) if isinstance(source, str) else source
+    values = reader.value if isinstance(reader, Reader) else source
+    try:
+        description = describe(values)
+        return description, _player(description, Section((), values))
+    except BoardError as fault:
+        if not isinstance(reader, Reader):
+            raise
+        from .mistakes import with_line
+
+        raise with_line(fault, reader)
+
+
+def _contents(path: str) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            size = file.seek(0, 2)
+            check_size(size)
+            file.seek(0)
+            return file.read(size)
+    except OSError:
+        raise BoardError(path + " cannot be read")
+
+
+def _player(description: "Description", top: Section) -> Player:
+    chips = [adapter.unwired(c.driver, c.address, c.r_iset, c.settings) for c in description.chips]
+    panel = top.call("curve", Panel, chips, description.curve)
+    panel.brightness = description.brightness
+    top.call("budget_ma", setattr, panel, "budget_ma", description.budget_ma)
+    for zone in description.zones:
+        section = Section(("zones", zone.name), top.members["zones"][zone.name])
+        # More items than channels hold a repeat, and need not all be expanded to show it.
+        section.call("", panel.add_zone, zone.name, zone.channels[: len(panel) + 1], **zone.options)
+    player = Player(panel, description.fps)
+    cues = description.cues
+    for i, cue in enumerate(cues):
+        try:
+            adapter.vet(player, cue.effect, cue.zone)
+        except ValueError as complaint:
+            raise error(("effects", i, "zone"), str(complaint))
+    # MicroPython's sort is not stable, and cues that start together keep the file's order.
+    description.cues = [cues[i] for _, i in sorted((c.after_ms, i) for i, c in enumerate(cues))]
+    return player

@@ -1,0 +1,90 @@
+"""What a board file says, as plain records with every default filled in."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .._chip import Chip
+    from .._player import Effect
+
+    Path = tuple[str | int, ...]  # the keys and indexes that lead to a value
+
+
+class BoardError(ValueError):
+    """A fault in a board file. The message starts with the key, or else with the line."""
+
+    path: "Path" = ()
+
+
+class Record:
+    def __init__(self, **fields: object) -> None:
+        for name, value in fields.items():
+            setattr(self, name, value)
+
+
+class Bus(Record):
+    name: str
+    type: str  # "i2c" or "uartcan"
+    id: "Any"  # the number of the MCU's block, or "soft"
+    # Only for i2c:
+    sda: int
+    scl: int
+    hz: int
+    # Only for uartcan:
+    tx: int
+    rx: int
+    options: "dict[str, Any]"  # all those of UartCan
+
+
+class Placed(Record):
+    """One chip, and how it is wired."""
+
+    driver: "type[Chip]"
+    address: int
+    bus: Bus
+    r_iset: "float | None"
+    en: "int | None"
+    adopt: bool
+    settings: "dict[str, Any]"
+
+
+class Area(Record):
+    """The arguments of Panel.add_zone()."""
+
+    name: str
+    channels: "list[int | str]"
+    options: "dict[str, Any]"
+
+
+class Cue(Record):
+    """An effect, and where and when it plays."""
+
+    effect: "Effect"
+    zone: "str | None"
+    after_ms: int
+    fade_ms: int
+    ease: str
+
+
+class Monitoring(Record):
+    period_ms: int
+    pins: "list[int]"
+    hot_brightness: int
+    cool_ms: int
+
+
+class Description(Record):
+    name: str
+    mcu: str
+    pins: "dict[int, str]"  # each GPIO in use, and the first key that names it
+    buses: "list[Bus]"
+    chips: "list[Placed]"  # in the panel's order
+    curve: "str | list[float]"
+    brightness: int
+    budget_ma: "float | None"
+    zones: "list[Area]"
+    fps: int
+    cues: "list[Cue]"  # in the order in which they start
+    monitor: Monitoring
+    safe_level: int
+    watchdog_ms: "int | None"

@@ -1,0 +1,31 @@
+"""Opens a board's buses and starts its chips."""
+
+import machine
+from machine import Pin
+
+import mpsled
+
+from . import adapter
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .._uartcan import UartCan
+    from .board import Board
+    from .description import Bus
+
+
+def start(board: "Board") -> None:
+    board.buses = {bus.name: _open(bus, board.mcu) for bus in board.description.buses}
+    adapter.start_chips(board)
+
+
+def _open(bus: "Bus", mcu: str) -> "machine.I2C | UartCan":
+    if bus.type == "uartcan":
+        return mpsled.UartCan(machine.UART(bus.id, tx=Pin(bus.tx), rx=Pin(bus.rx)), **bus.options)
+    sda, scl = Pin(bus.sda), Pin(bus.scl)
+    # A stuck bus stalls everything until the timeout, so allow little more than a whole frame.
+    # An esp32 may round it down to whole ticks of 10 ms.
+    timeout = 900_000_000 // bus.hz + (2000 if mcu.startswith("rp2") else 10_000)
+    if bus.id == "soft":
+        return machine.SoftI2C(scl=scl, sda=sda, freq=bus.hz, timeout=timeout)
+    return machine.I2C(bus.id, scl=scl, sda=sda, freq=bus.hz, timeout=timeout)
