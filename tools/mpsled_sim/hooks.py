@@ -2,7 +2,7 @@
 
 import sys
 
-from . import machine, runtime, virtual_time
+from . import machine, runtime, stand_ins, virtual_time
 
 if runtime.MICROPYTHON:
     from . import on_micropython as _interpreter
@@ -11,7 +11,8 @@ else:
 
 
 def install() -> None:
-    """Provide `machine`, and `time` and `asyncio` that follow the current Sim. Idempotent."""
+    """Provide `machine`, `network`, `rp2`, `time` and `asyncio` for the current Sim. Idempotent."""
     if sys.modules.get("machine") is not machine:
         sys.modules["machine"] = machine
+        stand_ins.install()
         _interpreter.install(virtual_time)

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .models.base import Model
+    from .net.lan import Network
+    from .pio.desk import Desk
 
 _PORTS = ("rp2", "esp32", "esp32-new", "esp32-s3")
 _ESP32_TICK_US = 10_000
@@ -45,6 +47,8 @@ class Sim:
         self._uart: dict[int, UartWire] = {}
         self._lines: dict[int | str, Line] = {}
         self._peripherals: dict[tuple[type, object], Any] = {}
+        self._network: Network | None = None
+        self._desks: dict[int | str, Desk] = {}
         Pin.IRQ_FALLING, Pin.IRQ_RISING = (4, 8) if self.rp2 else (2, 1)
         if runtime.MICROPYTHON:
             drop_tasks()
@@ -61,6 +65,8 @@ class Sim:
         """Stop being current, and `check()` unless told not to."""
         if runtime.current is self:
             runtime.current = None
+        if self._network:
+            self._network.close()
         if check:
             self.check()
 
@@ -81,6 +87,23 @@ class Sim:
         if id not in self._lines:
             self._lines[id] = Line(self.clock)
         return self._lines[id]
+
+    @property
+    def network(self) -> "Network":
+        """The network around the board."""
+        if not self._network:
+            from .net.lan import Network
+
+            self._network = Network(self)
+        return self._network
+
+    def dmx(self, pin: int | str) -> "Desk":
+        """Return the DMX512 sender on a GPIO."""
+        if pin not in self._desks:
+            from .pio.desk import Desk
+
+            self._desks[pin] = Desk(self.clock)
+        return self._desks[pin]
 
     def peripheral(self, kind: type, id: object) -> "Any":
         """Return the board's one object of a `machine` class and id, blank when first asked for."""
