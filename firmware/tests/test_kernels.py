@@ -7,6 +7,7 @@ from rig import duties, pair
 
 from mpsled import Panel, Player, effects
 from mpsled._loader import load
+from mpsled.light import kernels_zone
 from mpsled_sim import Sim
 
 
@@ -46,11 +47,11 @@ class Kernels(unittest.TestCase):
 
     def test_the_bytecode_stand_in_agrees(self):
         try:
-            plain = load("_no_viper").load("_viper_zone")
+            plain = load("_no_viper").load("light/kernels_zone")
         except OSError:
             raise unittest.SkipTest("the package is installed without its source")
         results = []
-        for kernels in (plain, load("_viper_zone")):
+        for kernels in (plain, kernels_zone):
             buffers = (array("H", range(31, -1, -1)), bytearray(32), array("H", bytes(64)))
             for noise in (0, 77):
                 shape = array("i", (12345, -270_000, 3000, 9000, 30000, noise))

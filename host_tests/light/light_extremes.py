@@ -55,7 +55,6 @@ def watch_arithmetic():
     import builtins
     from importlib.machinery import SourceFileLoader
 
-    names = "panel budget zone pixels colour easing effects player viper_panel viper_zone".split()
     plain = SourceFileLoader.get_code
 
     def checked(value, bits, where):
@@ -68,12 +67,12 @@ def watch_arithmetic():
             self.name = name
 
         def visit_BinOp(self, node):
-            extra = 31 if "viper" in self.name else 30, f"{self.name}:{node.lineno}"
+            extra = 31 if "kernels" in self.name else 30, f"{self.name}:{node.lineno}"
             arguments = [self.generic_visit(node)] + [ast.Constant(item) for item in extra]
             return ast.Call(ast.Name("_checked", ast.Load()), arguments, [])
 
     def get_code(loader, name):
-        if not name.startswith("mpsled.") or name[7:].lstrip("_") not in names:
+        if not name.startswith("mpsled.light."):
             return plain(loader, name)
         tree = Wrap(name).visit(ast.parse(loader.get_source(name)))
         return compile(ast.fix_missing_locations(tree), loader.path, "exec")

@@ -50,7 +50,7 @@ def _facts(board: Any) -> Iterator[tuple[str, str]]:
             yield "", f"  {part} at {', '.join(addresses)}"
     yield "channels", str(len(board.panel))
     for name, zone in board.panel.zones.items():
-        items = "channel" if zone._width == 1 else "RGBW"[: zone._width] + " pixel"
+        items = "channel" if zone.width == 1 else zone.letters + " pixel"
         yield "zone", f"{name}: {len(zone)} {items}{'s' * (len(zone) > 1)}"
     yield from _current(board)
     best = int(1 / frame_s)
@@ -92,7 +92,7 @@ def _frame_seconds(chip: Any, bus: Any) -> float:
 
 
 def _current(board: Any) -> Iterator[tuple[str, str]]:
-    from mpsled._budget import estimate_ma
+    from mpsled.light.budget import estimate_ma
 
     total, unknown = 0.0, []
     for chip in board.chips:

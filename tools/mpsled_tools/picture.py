@@ -22,10 +22,11 @@ def colours(board: Any) -> list[list[Colour]]:
     found = [WHITE] * len(board.panel)
     for name, zone in board.panel.zones.items():
         named = [colour for word, colour in _BY_NAME.items() if word in name.lower()]
-        cycle = [RED, GREEN, BLUE, WHITE][: zone._width] if zone._width > 1 else named[:1]
-        for at, channel in enumerate(zone._map if cycle else ()):
+        cycle = [RED, GREEN, BLUE, WHITE][: zone.width] if zone.width > 1 else named[:1]
+        for at, channel in enumerate(zone.channels if cycle else ()):
             found[channel] = cycle[at % len(cycle)]
-    return [found[first : first + count] for _, first, count, _ in board.panel._slots]
+    group = board.panel.canvas.group
+    return [found[first : first + len(chip)] for chip, first in zip(group.chips, group.firsts)]
 
 
 def brightness(stage: Stage) -> list[list[float]]:

@@ -5,7 +5,7 @@ __version__ = "0.1.0"
 # A module, then the names that it gives.
 _EXPORTS = (
     "_mpq3326 MPQ3326B MP3324 MPQ3324,_mp3320a MP3320A,_mpq7225 MPQ7225,_uartcan UartCan,"
-    "_errors BusError,_panel Panel,_monitor FaultMonitor,_colour hsv,_player Player,"
+    "_errors BusError,light.panel Panel,_monitor FaultMonitor,light.colour hsv,light.player Player,"
     "_scan scan,_bringup bring_up,board.board Board,_controller Controller,effects effects"
 )
 

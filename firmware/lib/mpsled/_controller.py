@@ -20,7 +20,10 @@ if TYPE_CHECKING:
     from .board.board import Board
 
 _TICK_MS = const(20)
-_SET_UP = "_zone_spec _curves _crc_tables _adopt _chip_list _colour _controls _wording _release"
+_SET_UP = (
+    "light.zone_spec light.curves light.colour _crc_tables _adopt _chip_list _controls _wording"
+    " _release"
+)
 _DIM_STEP = const(8)  # of brightness in a tick: down in about half a second
 
 

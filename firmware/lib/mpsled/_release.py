@@ -15,4 +15,5 @@ def release(names: str) -> None:
                     setattr(cls, key, None)  # MicroPython's del leaves the value reachable
                     delattr(cls, key)
         if sys.modules.pop("mpsled." + name, None):
-            delattr(sys.modules["mpsled"], name)
+            package, _, module = ("mpsled." + name).rpartition(".")
+            delattr(sys.modules[package], module)

@@ -36,7 +36,7 @@ def check_link(options: "dict[str, Any]") -> None:
 
 
 def vet(player: "Any", effect: "Any", zone: "str | None") -> None:
-    player._vet(effect, zone)
+    player.vet(effect, zone)
 
 
 def start_chips(board: "Any") -> None:

@@ -1,7 +1,7 @@
 """From a board file to its description, drivers, panel and player, with no hardware touched."""
 
-from .._panel import Panel
-from .._player import Player
+from ..light.panel import Panel
+from ..light.player import Player
 from . import adapter
 from .describe import describe
 from .description import BoardError

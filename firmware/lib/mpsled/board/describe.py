@@ -3,7 +3,7 @@
 import mpsled
 from mpsled import effects
 
-from .._zone_spec import expand
+from ..light.zone_spec import expand
 from . import adapter, keys
 from .description import Area, Bus, Cue, Description, Monitoring, Placed
 from .pins import Pins

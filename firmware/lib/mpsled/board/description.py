@@ -5,7 +5,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .._chip import Chip
-    from .._player import Effect
+    from ..light.player import Effect
 
     Path = tuple[str | int, ...]  # the keys and indexes that lead to a value
 

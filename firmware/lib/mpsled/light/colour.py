@@ -1,10 +1,10 @@
 """Colours: tuples of levels, (r, g, b) or (r, g, b, w), each 0 to 255."""
 
-from ._check import refuse, whole
+from .._check import refuse, whole
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    Color = str | tuple[int, ...] | list[int]
 
 
 def hsv(hue: int, saturation: int = 255, value: int = 255) -> "tuple[int, int, int]":
@@ -24,7 +24,7 @@ def packed_hsv(hue: int, saturation: int, value: int) -> int:
     return rgb
 
 
-def parse(name: str, color: "Any", white: int = 0) -> "tuple[int, int, int, int]":
+def parse(name: str, color: object, white: int = 0) -> "tuple[int, int, int, int]":
     """Four levels from "#rrggbb[ww]" or a list of three or four. `white` fills the fourth."""
     parts = color
     if isinstance(color, str):

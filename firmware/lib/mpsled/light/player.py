@@ -4,20 +4,20 @@ from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
-from ._check import refuse, whole
-from ._easing import ease as eased
-from ._easing import easing, part
-from ._zone import Zone
+from .._check import refuse, whole
+from .easing import ease as eased
+from .easing import easing, part
 from .effects import Solid
+from .zone import Zone
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
 
-    from ._panel import Panel
+    from .colour import Color
+    from .panel import Panel
 
-    Effect = Callable[[Zone, int], Any]
+    Effect = Callable[[Zone, int], object]
 
 _SAVE = const(-1)
 _REWIND_MS = const(1 << 29)  # an effect's time has to stay a small int
@@ -37,8 +37,8 @@ class _Layer:
         self.finished = False
         self.before: "_Layer | None" = None
         if fade_ms:
-            self.saved = zone._map[:]
-            zone._blend(self.saved, _SAVE)
+            self.saved = zone.channels[:]
+            zone.blend(self.saved, _SAVE)
 
     def draw(self, step_ms: int) -> None:
         ms = 0 if self.ms < 0 else self.ms + step_ms
@@ -53,9 +53,9 @@ class _Layer:
             return
         if self.before:
             self.before.draw(step_ms)
-            zone._blend(self.saved, _SAVE)
+            zone.blend(self.saved, _SAVE)
         self.effect(zone, ms)
-        zone._blend(self.saved, eased(self.ease, part(ms, self.fade_ms)))
+        zone.blend(self.saved, eased(self.ease, part(ms, self.fade_ms)))
 
 
 class Player:
@@ -65,7 +65,7 @@ class Player:
     """
 
     def __init__(self, panel: "Panel", fps: int = 50) -> None:
-        self._fps = whole("fps", fps, 1, 500)
+        self.fps = whole("fps", fps, 1, 500)
         self.panel = panel
         self.frames = self.skipped = 0
         self._layers: "list[_Layer]" = []
@@ -73,14 +73,18 @@ class Player:
         self._begin()
 
     def play(
-        self, effect: "Effect", zone: "Any" = None, fade_ms: int = 0, ease: str = "in_out"
+        self,
+        effect: "Effect",
+        zone: "Zone | str | None" = None,
+        fade_ms: int = 0,
+        ease: str = "in_out",
     ) -> "Player":
         """Start an effect on a zone, by name or itself, or on the whole panel.
 
         With `fade_ms` it fades in over the one before, which plays on meanwhile. A fade that is
         cut short by another hands over the light as it stands, so nothing jumps.
         """
-        zone = self._vet(effect, zone)
+        zone = self.vet(effect, zone)
         layer = _Layer(zone, effect, whole("fade_ms", fade_ms, 0, _DAY_MS), easing(ease))
         if fade_ms:
             # Only an effect that is all there is to see in the zone can play on without a jump.
@@ -88,22 +92,24 @@ class Player:
             for old in self._layers:
                 if old.zone is zone and old.ms >= old.fade_ms and not old.finished:
                     layer.before = old
-                elif layer.before and any(inside[at] for at in old.zone._map):
+                elif layer.before and any(inside[at] for at in old.zone.channels):
                     layer.before = None
         self.stop(zone)
         self._layers.append(layer)
         return self
 
-    def fade(self, to: "Any", ms: int, zone: "Any" = None, ease: str = "in_out") -> "Player":
+    def fade(
+        self, to: "int | Color", ms: int, zone: "Zone | str | None" = None, ease: str = "in_out"
+    ) -> "Player":
         """Fade to a level or a colour. `ease` is "linear", "in", "out" or "in_out"."""
         effect = Solid(color=to) if isinstance(to, (tuple, list, str)) else Solid(to)
         return self.play(effect, zone, ms, ease)
 
-    def stop(self, zone: "Any" = None) -> None:
+    def stop(self, zone: "Zone | str | None" = None) -> None:
         """End the effects that lie within a zone, or all of them. Their light stays as it is."""
         inside = self._inside(self._zone(zone))
         self._layers = [
-            layer for layer in self._layers if not all(inside[at] for at in layer.zone._map)
+            layer for layer in self._layers if not all(inside[at] for at in layer.zone.channels)
         ]
 
     def finished(self) -> bool:
@@ -127,13 +133,13 @@ class Player:
         while self._frame() and not (ms is None and self.finished()):
             sleep_ms(self._time_to_next())
 
-    def _zone(self, zone: "Any") -> Zone:
+    def _zone(self, zone: "Zone | str | None") -> Zone:
         panel = self.panel
         if zone is None:
             if self._whole is None:
-                self._whole = Zone(panel, "all", range(len(panel)), 1)
+                self._whole = Zone(panel.canvas, "all", range(len(panel)))
             return self._whole
-        if isinstance(zone, Zone) and zone._panel is panel:
+        if isinstance(zone, Zone) and zone.canvas is panel.canvas:
             return zone
         if not isinstance(zone, str) or zone not in panel.zones:
             raise refuse("zone", zone, panel.zones or "None, as the panel has no zones")
@@ -141,16 +147,16 @@ class Player:
 
     def _inside(self, zone: Zone) -> bytearray:
         inside = bytearray(len(self.panel))
-        for channel in zone._map:
+        for channel in zone.channels:
             inside[channel] = 1
         return inside
 
-    def _vet(self, effect: "Effect", zone: "Any") -> Zone:
+    def vet(self, effect: "Effect", zone: "Zone | str | None") -> Zone:
         if isinstance(effect, type) or not callable(effect):
             raise refuse("effect", effect, "an effect such as Breathe(), or a function(zone, ms)")
         found = self._zone(zone)
         if isinstance(effect, Solid):
-            effect._check(found)
+            effect.check(found)
         return found
 
     def _begin(self, ms: "int | None" = None) -> None:
@@ -173,7 +179,7 @@ class Player:
 
     def _time_to_next(self) -> int:
         """Move on to the next slot that can still be met, leaving other tasks their time."""
-        fps, now = self._fps, ticks_ms()
+        fps, now = self.fps, ticks_ms()
         while True:
             self._remainder += 1000
             self._due = ticks_add(self._due, self._remainder // fps)

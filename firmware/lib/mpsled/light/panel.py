@@ -1,43 +1,26 @@
 """Panel: any mix of chips as one row of channels, in perceived levels."""
 
 from array import array
-from time import ticks_diff, ticks_ms
 
 from micropython import const
 
-from ._check import whole
-from ._chip import commit
-from ._loader import load
+from .._check import whole
+from .._group import ChipGroup
+from .canvas import Canvas
+from .kernels_panel import render
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable
-    from typing import Any
 
-    from ._budget import Budget
-    from ._chip import Chip
-    from ._zone import Zone
-
-kernels = load("_viper_panel")
-_render = kernels.render
+    from .._chip import Chip
+    from .budget import Budget
+    from .colour import Color
+    from .curves import Curve
+    from .zone import Zone
+    from .zone_spec import Channels
 
 _ONE = const(32768)
-_LONGEST_WAIT = const(6)  # 4 << 6 ms between tries of a chip that is out of reach
-
-
-def span(chip: "Chip", share: int) -> int:
-    return round(_ONE * chip.max_duty / 4095 * share / 255)
-
-
-def _send(chip: "Chip", changed: int) -> bool:
-    if not chip.online:  # back off, or its timeouts would slow the other chips
-        wait = 4 << min(chip._misses, _LONGEST_WAIT)
-        if chip._misses > 1 and 0 <= ticks_diff(ticks_ms(), chip._failed_ms) < wait:
-            return False
-        chip._stale()
-    if changed or chip._pending:
-        chip._send()
-    return True
 
 
 class Panel:
@@ -48,20 +31,16 @@ class Panel:
     """
 
     def __init__(
-        self, chips: "Iterable[Chip]", curve: "Any" = "log", budget_ma: "float | None" = None
+        self, chips: "Iterable[Chip]", curve: "Curve" = "log", budget_ma: "float | None" = None
     ) -> None:
-        self.chips = load("_chip_list").distinct(chips)
+        self._group = group = ChipGroup(chips)
+        self.chips = group.chips
         self.zones: "dict[str, Zone]" = {}
-        self._slots = []
-        self._span = array("H")  # scales a channel to its chip's range and white balance
-        for chip in self.chips:
-            self._slots.append((chip, len(self._span), len(chip), chip._flush))
-            self._span.extend(array("H", [span(chip, 255)] * len(chip)))
-        self._count = count = len(self._span)
-        self._levels = bytearray(count)
-        self._fine = array("H", bytes(2 * count))
-        self._out = self._fine[:]
-        self._buffers = (self._levels, self._fine, load("_curves").table(curve), self._span)
+        self.canvas = canvas = Canvas(group, curve)
+        self._count = group.count
+        self._levels, self._fine = canvas.levels, canvas.fine
+        self._buffers = (canvas.levels, canvas.fine, canvas.curve, canvas.span)
+        self._out = array("H", bytes(2 * group.count))
         self._brightness = 255
         self._budget: "Budget | None" = None
         self.budget_ma = budget_ma
@@ -112,31 +91,39 @@ class Panel:
         if ma is None:
             self._budget = None
         else:
-            from ._budget import Budget
+            from .budget import Budget
 
-            self._budget = Budget(self, ma)
+            self._budget = Budget(self.canvas, ma)
 
     def estimate_ma(self) -> float:
         """The average current of the frame last shown."""
-        return load("_budget").estimate_ma(self.chips)
+        from .budget import estimate_ma
+
+        return estimate_ma(self.chips)
 
     def add_zone(
-        self, name: str, channels: "Any", order: "str | None" = None, white: "Any" = None
+        self,
+        name: str,
+        channels: "Channels",
+        order: "str | None" = None,
+        white: "Color | None" = None,
     ) -> "Zone":
         """Name some channels, in any order: indexes, ranges, "15-0", or (chip, index) pairs.
 
         With an `order` such as "GRB" or "RGBW" they form pixels, and `white` gives each colour's
         share of full light, 1 to 255, as (r, g, b) or (r, g, b, w).
         """
+        from .zone_spec import make
+
         if not isinstance(name, str) or name in self.zones:
             raise ValueError(f"a zone needs a name that is not yet taken, not {name!r}")
-        zone = self.zones[name] = load("_zone_spec").make(self, name, channels, order, white)
+        zone = self.zones[name] = make(self.canvas, name, channels, order, white)
         return zone
 
     def fill(self, level: int) -> None:
         """Give every channel this level, at the next show()."""
         whole("level", level, 0, 255)
-        self._check_size()
+        self.canvas.check()
         levels, fine = self._levels, self._fine
         for channel in range(self._count):
             levels[channel] = level
@@ -147,29 +134,13 @@ class Panel:
 
         Allocates nothing while all chips answer.
         """
-        self._check_size()
+        self.canvas.check()
         budget = self._budget
-        if budget:
-            budget.prepare()
-        out = self._out
-        _render(self._buffers, out, self._count, self._brightness * _ONE // 255)
+        out = budget.prepare() if budget else self._out
+        render(self._buffers, out, self._count, self._brightness * _ONE // 255)
         if budget:
             budget.fit()
-        reached = True
-        for chip, first, count, flush in self._slots:
-            changed = commit(out, first, chip._duty, chip._frame, count)
-            try:
-                if chip.online and not chip._pending and not chip._guard:
-                    if changed:
-                        flush()  # the usual case, spared two method look-ups
-                elif not _send(chip, changed):
-                    reached = False
-            except OSError:
-                reached = False
-        if budget and not reached:
-            budget.make_room()
+        reached = self._group.show(out)
+        if budget and not reached and budget.counted_on_a_lost_chip():
+            self.show()  # which charges for that chip, so this ends
         return reached
-
-    def _check_size(self) -> None:
-        if len(self._levels) != self._count:
-            raise ValueError(f"panel.levels must keep its {self._count} bytes")

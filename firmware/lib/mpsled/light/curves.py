@@ -2,21 +2,23 @@
 
 from array import array
 
-from ._check import refuse
-from ._release import release
+from .._check import refuse
+from .._release import release
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Iterable
+
+    Curve = str | Iterable[float]
 
 _FULL = 65520
 
 
-def table(curve: "Any") -> "array[int]":
+def table(curve: "Curve") -> "array[int]":
     if isinstance(curve, str):
-        from ._curve_tables import TABLES
+        from .curve_tables import TABLES
 
-        release("_curve_tables")
+        release("light.curve_tables")
         if curve not in TABLES:
             raise refuse("curve", curve, TABLES)
         return array("H", TABLES[curve])

@@ -11,7 +11,10 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from array import array
     from typing import Any as object  # viper knows no other name for it
+
+    ptr16 = array[int]
 
 
 @micropython.viper

@@ -1,18 +1,21 @@
 """Makes a zone from the channels, order and white balance that a user or board file gives."""
 
-from ._check import refuse, whole
-from ._loader import load
-from ._panel import span
-from ._zone import Zone
+from .._check import refuse, whole
+from .._chip import Chip
+from .zone import Zone
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Iterable, Sequence
 
-    from ._panel import Panel
+    from .._group import ChipGroup
+    from .canvas import Canvas
+    from .colour import Color
+
+    Channels = int | str | Sequence["Channels | Chip"]
 
 
-def expand(name: str, item: "Any", top: int) -> "Any":
+def expand(name: str, item: object, top: int) -> "Iterable[int]":
     """The numbers in 5, "5", "0x30", "0-15" or "15-0", which may not go past `top`."""
     if not isinstance(item, str):
         return [whole(name, item, 0, top)]
@@ -26,22 +29,24 @@ def expand(name: str, item: "Any", top: int) -> "Any":
     return range(first, last + 1) if first <= last else range(first, last - 1, -1)
 
 
-def _channels(panel: "Panel", spec: "Any") -> "list[int]":
-    if isinstance(spec, (list, tuple)) and len(spec) == 2 and hasattr(spec[0], "_frame"):
-        for chip, first, count, _ in panel._slots:
+def _channels(group: "ChipGroup", spec: object) -> "list[int]":
+    if isinstance(spec, (list, tuple)) and len(spec) == 2 and isinstance(spec[0], Chip):
+        for chip, first in zip(group.chips, group.firsts):
             if chip is spec[0]:
-                return [first + i for i in expand("a chip's channel", spec[1], count - 1)]
+                return [first + i for i in expand("a chip's channel", spec[1], len(chip) - 1)]
         raise ValueError(f"{spec[0]} is not part of this panel")
     if isinstance(spec, (list, tuple, range)):
-        return [channel for item in spec for channel in _channels(panel, item)]
-    return list(expand("each of the channels", spec, len(panel) - 1))
+        return [channel for item in spec for channel in _channels(group, item)]
+    return list(expand("each of the channels", spec, group.count - 1))
 
 
-def make(panel: "Panel", name: str, channels: "Any", order: "Any", white: "Any") -> Zone:
-    found = _channels(panel, channels)
+def make(
+    canvas: "Canvas", name: str, channels: "Channels", order: "str | None", white: "Color | None"
+) -> Zone:
+    found = _channels(canvas.group, channels)
     if not found:
         raise ValueError("a zone needs at least one channel")
-    seen = bytearray(len(panel))
+    seen = bytearray(canvas.count)
     for channel in found:
         if seen[channel]:
             raise ValueError(f"channel {channel} is in the zone twice")
@@ -49,7 +54,9 @@ def make(panel: "Panel", name: str, channels: "Any", order: "Any", white: "Any")
     if order is None:
         if white is not None:
             raise ValueError("white needs an order, such as RGB")
-        return Zone(panel, name, found, 1)
+        return Zone(canvas, name, found)
+    from .pixels import Pixels
+
     letters = order.upper() if isinstance(order, str) else ""
     if "".join(sorted(letters)) not in ("BGR", "BGRW"):
         raise refuse("order", order, 'the letters RGB or RGBW in any order, such as "GRB"')
@@ -59,16 +66,16 @@ def make(panel: "Panel", name: str, channels: "Any", order: "Any", white: "Any")
     places = [letters.index(letter) for letter in "RGBW"[:width]]
     found = [found[at + place] for at in range(0, len(found), width) for place in places]
     if white is not None:
-        _balance(panel, found, width, white)
-    return load("_pixels").Pixels(panel, name, found, width)
+        _balance(canvas, found, width, white)
+    return Pixels(canvas, name, found, "RGBW"[:width])
 
 
-def _balance(panel: "Panel", channels: "list[int]", width: int, white: "Any") -> None:
+def _balance(canvas: "Canvas", channels: "list[int]", width: int, white: "Color") -> None:
     """Scale the light after the curve, so that the balance holds at every level."""
-    shares = load("_colour").parse("white", white, 255)
+    from .colour import parse
+
+    shares = parse("white", white, 255)
     for share in shares:
         whole("each part of white", share, 1, 255)
     for at, channel in enumerate(channels):
-        for chip, first, count, _ in panel._slots:
-            if first <= channel < first + count:
-                panel._span[channel] = span(chip, shares[at % width])
+        canvas.balance(channel, shares[at % width])

@@ -1,0 +1,1 @@
+"""Levels to duties: curves, colour, zones, the budget and the player."""
