@@ -17,9 +17,10 @@ test: lint ## Lint, then the tests on CPython and on MicroPython
 	$(BIN)/python -m pytest -q -n 2
 	$(BIN)/python -m mpsled_dev.unix_tests
 
-lint: $(DEV) ## Check style and types
+lint: $(DEV) ## Check style, imports and types
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file firmware/mypy.ini
 
@@ -29,9 +30,9 @@ test-pico: $(DEV) ## Test on an emulated Pico [PICO_UF2=firmware image]
 test-board: $(RUNTIME) ## Run firmware/tests on a connected board [PORT=]
 	$(BIN)/python -m mpsled_dev.board_tests $(ON_PORT)
 
-flash: $(RUNTIME) ## Install the controller on a connected board: BOARD= [PORT=] [FORCE=1]
+flash: $(RUNTIME) ## Install the controller on a connected board: BOARD= [PORT=] [FORCE=1] [WIFI=]
 	$(if $(BOARD),,$(error Name a board, as in: make flash BOARD=pico_demo))
-	@$(BIN)/mpsled flash "$(BOARD)" $(ON_PORT) $(if $(filter 1,$(FORCE)),--force)
+	@$(BIN)/mpsled flash "$(BOARD)" $(ON_PORT) $(if $(filter 1,$(FORCE)),--force) $(if $(WIFI),--wifi "$(WIFI)")
 
 soak: $(DEV) ## Run the long fault-injection test
 	$(BIN)/python -m mpsled_dev.soak

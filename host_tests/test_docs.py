@@ -6,8 +6,9 @@ import re
 import pytest
 
 import mpsled
-from mpsled import _errors, _flags
 from mpsled.board import keys
+from mpsled.bus import errors
+from mpsled.chips import flags
 from mpsled_dev import ROOT
 from mpsled_sim import MP3320AModel, MPQ3326BModel, MPQ7225Model
 
@@ -50,9 +51,9 @@ def test_links_lead_somewhere(page):
 def test_every_setting_cause_kind_and_effect_is_documented():
     drivers = (mpsled.MPQ3326B, mpsled.MP3320A, mpsled.MPQ7225)
     for page, names in {
-        "chips.md": [name for cls in drivers for name in (*cls._SETTINGS, *cls._OTHER_SETTINGS)],
-        "troubleshooting.md": _errors._HINTS,
-        "faults.md": _flags.KINDS,
+        "chips.md": [name for cls in drivers for name in cls.part.setting_names],
+        "troubleshooting.md": errors.HINTS,
+        "faults.md": flags.KINDS,
         "panel.md": keys.EFFECTS,
     }.items():
         text = PAGES[page].read_text()

@@ -2,7 +2,7 @@
 
 import unittest
 
-from rig import PARTS, duties, pair
+from rig import I2C, PARTS, duties, pair
 
 import mpsled
 from mpsled_sim import Sim
@@ -51,7 +51,9 @@ class Drivers(unittest.TestCase):
             chip.show()
             chip.configure(**dict(chip.settings().items()))
             lights = model.lights()
-            again = type(chip)(chip._bus, chip.address, chip.r_iset, adopt=True)
+            again = type(chip)(
+                sim.can if part == "MPQ7225" else I2C(0), chip.address, chip.r_iset, adopt=True
+            )
             self.assertEqual(repr(again.settings()), repr(chip.settings()))
             self.assertEqual((again[2], model.lights()), (77, lights))
             self.assertTrue(abs(model.current_ma(0) - 30) < 0.5)

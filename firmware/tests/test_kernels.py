@@ -5,8 +5,7 @@ from array import array
 
 from rig import duties, pair
 
-from mpsled import Panel, Player, effects
-from mpsled._loader import load
+from mpsled import Panel, Player, effects, no_viper
 from mpsled.light import kernels_zone
 from mpsled_sim import Sim
 
@@ -47,7 +46,7 @@ class Kernels(unittest.TestCase):
 
     def test_the_bytecode_stand_in_agrees(self):
         try:
-            plain = load("_no_viper").load("light/kernels_zone")
+            plain = no_viper.stand_in("light/kernels_zone")
         except OSError:
             raise unittest.SkipTest("the package is installed without its source")
         results = []

@@ -68,7 +68,7 @@ def sources() -> dict[Path, str]:
     return {
         PACKAGE / "light/curve_tables.py": head("256 little-endian words a curve.")
         + f"TABLES = {{\n{curves}}}\n",
-        PACKAGE / "_crc_tables.py": head("CRC-8 of polynomial 0x31: MSB first, then LSB first.")
+        PACKAGE / "bus/crc_tables.py": head("CRC-8 of polynomial 0x31: MSB first, then LSB first.")
         + f"TABLES = (\n{crcs})\n",
     }
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mpsled._crc_tables import TABLES
+from mpsled.bus.crc_tables import TABLES
 from mpsled_tools import UserError
 
 _SYNC = 0x55

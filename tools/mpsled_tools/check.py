@@ -46,7 +46,7 @@ def _facts(board: Any) -> Iterator[tuple[str, str]]:
         frame_s += seconds
         yield "bus", f"{bus.name}: {_bus_name(bus)}, {seconds * 1000:.2f} ms for a full frame"
         for part in dict.fromkeys(map(_part, chips)):
-            addresses = [chip._LABEL % chip.address for chip in chips if _part(chip) == part]
+            addresses = [chip.part.label % chip.address for chip in chips if _part(chip) == part]
             yield "", f"  {part} at {', '.join(addresses)}"
     yield "channels", str(len(board.panel))
     for name, zone in board.panel.zones.items():
@@ -92,14 +92,11 @@ def _frame_seconds(chip: Any, bus: Any) -> float:
 
 
 def _current(board: Any) -> Iterator[tuple[str, str]]:
-    from mpsled.light.budget import estimate_ma
-
     total, unknown = 0.0, []
     for chip in board.chips:
-        for channel in range(len(chip)):
-            chip._frame[channel] = chip.max_duty
         try:
-            total += estimate_ma((chip,))
+            chip.state.check_current()
+            total += sum(map(chip.state.microamps, range(len(chip)))) / 1000
         except ValueError as error:
             unknown.append(str(error))
     peak = f"{'at least ' if unknown else ''}{total:.0f} mA with every channel at full duty"

@@ -107,15 +107,14 @@ def _wakes_lit(model: Any) -> bool:
 
 def matches(model: Any, chip: Any) -> bool:
     """Whether a model holds its driver's settings, analog codes and last frame."""
-    settings = list(chip._regs)
-    settings[chip._CONTROL] = chip._control()
-    first, stride, _, top = chip._ANALOG
+    state, part = chip.state, chip.part
     return not any(
-        (model.regs[register] ^ value) & chip._WRITABLE[register]
-        for register, value in enumerate(settings)
+        (model.regs[register] ^ state.wanted(register)) & writable
+        for register, writable in enumerate(part.writable)
     ) and all(
-        model.regs[first + channel * chip._DUTY[3] * stride] & top == chip._analog[channel]
-        and _duty(model, channel) == chip._frame[channel]
+        model.regs[part.code_register + channel * part.sinks * part.code_stride] & part.top_code
+        == state.codes[channel]
+        and _duty(model, channel) == state.shown[channel]
         for channel in range(len(chip))
     )
 

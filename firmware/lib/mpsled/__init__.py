@@ -1,21 +1,30 @@
 """Drivers for five MPS LED chips. Each name is loaded on first use, to save RAM."""
 
+import sys
+
+from .chips import DRIVERS as _DRIVERS
+
 __version__ = "0.1.0"
 
-# A module, then the names that it gives.
+# Each name, with its module. As one text they take no room in MicroPython's pool of names.
 _EXPORTS = (
-    "_mpq3326 MPQ3326B MP3324 MPQ3324,_mp3320a MP3320A,_mpq7225 MPQ7225,_uartcan UartCan,"
-    "_errors BusError,light.panel Panel,_monitor FaultMonitor,light.colour hsv,light.player Player,"
-    "_scan scan,_bringup bring_up,board.board Board,_controller Controller,effects effects"
+    "UartCan:bus.uartcan BusError:bus.errors FaultMonitor:health.monitor Panel:light.panel "
+    "Player:light.player hsv:light.colour effects:effects Board:board.board "
+    "Controller:control.controller scan:repl.scan bring_up:repl.bringup"
 )
+
+if not getattr(sys.implementation, "_mpy", -1) >> 10:  # a build that runs no native code
+    from . import no_viper
+
+    no_viper.install()
 
 
 def __getattr__(name: str) -> object:
+    modules = dict(entry.split(":") for entry in _EXPORTS.split())
+    modules.update({driver: "chips." + module for driver, module in _DRIVERS.items()})
     if name == "__all__":
-        return [word for entry in _EXPORTS.split(",") for word in entry.split()[1:]]
-    for entry in _EXPORTS.split(","):
-        names = entry.split()
-        if name in names[1:]:
-            module = __import__("mpsled." + names[0], None, None, (name,))
-            return module if name == names[0] else getattr(module, name)
-    raise AttributeError(name)
+        return list(modules)
+    if name not in modules:
+        raise AttributeError(name)
+    module = __import__("mpsled." + modules[name], None, None, (name,))
+    return module if name == modules[name] else getattr(module, name)

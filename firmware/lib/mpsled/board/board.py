@@ -2,13 +2,17 @@
 
 import sys
 
+from ..memory import forget
 from .description import BoardError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .._chip import Chip
+    from ..chips.chip import Chip
+
+
+_KEPT = ("board", "description")
 
 
 class Board:
@@ -46,10 +50,6 @@ def _forget_modules() -> None:
     """Give back the RAM of this folder's other modules. They hold no state."""
     if sys.implementation.name != "micropython":
         return
-    folder = "mpsled.board."
     for module in list(sys.modules):
-        name = module[len(folder) :]
-        if module.startswith(folder) and name not in ("board", "description"):
-            del sys.modules[module]
-            setattr(sys.modules[folder[:-1]], name, None)  # MicroPython's del leaves it reachable
-            delattr(sys.modules[folder[:-1]], name)
+        if module.startswith("mpsled.board.") and module.split(".")[2] not in _KEPT:
+            forget(module[len("mpsled.") :])

@@ -2,7 +2,6 @@
 
 from ..light.panel import Panel
 from ..light.player import Player
-from . import adapter
 from .describe import describe
 from .description import BoardError
 from .reader import Reader, check_size
@@ -40,7 +39,7 @@ def _contents(path: str) -> bytes:
 
 
 def _player(description: "Description", top: Section) -> Player:
-    chips = [adapter.unwired(c.driver, c.address, c.r_iset, c.settings) for c in description.chips]
+    chips = [c.driver.unwired(c.address, c.r_iset, c.settings) for c in description.chips]
     panel = top.call("curve", Panel, chips, description.curve)
     panel.brightness = description.brightness
     top.call("budget_ma", setattr, panel, "budget_ma", description.budget_ma)
@@ -52,7 +51,7 @@ def _player(description: "Description", top: Section) -> Player:
     cues = description.cues
     for i, cue in enumerate(cues):
         try:
-            adapter.vet(player, cue.effect, cue.zone)
+            player.vet(cue.effect, cue.zone)
         except ValueError as complaint:
             raise error(("effects", i, "zone"), str(complaint))
     # MicroPython's sort is not stable, and cues that start together keep the file's order.

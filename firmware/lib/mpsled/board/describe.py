@@ -4,7 +4,7 @@ import mpsled
 from mpsled import effects
 
 from ..light.zone_spec import expand
-from . import adapter, keys
+from . import keys
 from .description import Area, Bus, Cue, Description, Monitoring, Placed
 from .pins import Pins
 from .section import Section, error, flat, plain
@@ -45,7 +45,7 @@ def _bus(name: str, section: Section, pins: Pins) -> Bus:
         bus.hz = section["hz"]
     else:
         bus.options = section.given(keys.LINK)
-        section.call("", adapter.check_link, bus.options)
+        section.call("", mpsled.UartCan.check, **bus.options)
     if bus.id != "soft":
         pins.claim_block(section, "id", kind, bus.id)
     for role, line in enumerate(("sda", "scl") if kind == "i2c" else ("tx", "rx")):
@@ -60,8 +60,8 @@ def _bus(name: str, section: Section, pins: Pins) -> Bus:
 def _chips(section: Section, pins: Pins, found: Description) -> None:
     """One entry of "chips", which may stand for several."""
     driver = getattr(mpsled, section.which("chip", keys.CHIPS))
-    part = adapter.part(driver)
-    setting_keys = keys.options(part.setting_names)
+    part = driver.part
+    setting_keys = keys.options(part.setting_names + (("burst",) if part.bus == "i2c" else ()))
     section.allow(keys.CHIP, setting_keys)
     bus = _bus_of(section, found.buses)
     if bus.type != part.bus:
@@ -76,7 +76,7 @@ def _chips(section: Section, pins: Pins, found: Description) -> None:
     for item in items:
         for address in section.call("address", expand, "address", item, 127):
             if not checked or address not in part.addresses:  # once is enough for the settings
-                section.call("", adapter.unwired, driver, address, r_iset, settings)
+                section.call("", driver.plan, address, r_iset, settings)
                 checked = True
             chip = Placed(driver=driver, address=address, bus=bus, r_iset=r_iset, en=en)
             chip.adopt, chip.settings = adopt, settings
@@ -91,7 +91,7 @@ def _chips(section: Section, pins: Pins, found: Description) -> None:
 
 
 def _label(chip: Placed) -> str:
-    part = adapter.part(chip.driver)
+    part = chip.driver.part
     return part.name + "@" + part.label % chip.address
 
 
@@ -129,7 +129,7 @@ def _monitor(section: Section, pins: Pins, chips: "list[Placed]") -> Monitoring:
     section.allow(keys.MONITOR)
     lines = [pins.claim(section, "pin", pin, False, "fault") for pin in flat(section["pin"])]
     for chip in chips if lines else ():
-        for key, needed in sorted(adapter.part(chip.driver).fault_pin.items()):
+        for key, needed in sorted(chip.driver.part.fault_pin.items()):
             if chip.settings.get(key, needed) != needed:
                 raise section.error("pin", f"a fault pin needs {key} = {needed} on {_label(chip)}")
     return Monitoring(

@@ -4,7 +4,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .._chip import Chip
+    from ..chips.chip import Chip
     from ..light.player import Effect
 
     Path = tuple[str | int, ...]  # the keys and indexes that lead to a value

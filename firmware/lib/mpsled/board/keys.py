@@ -1,5 +1,6 @@
 """The keys that a board file may have. The checks and `mpsled schema` both go by these tables."""
 
+from ..chips import DRIVERS
 from .description import Record
 
 TYPE_CHECKING = False
@@ -99,7 +100,7 @@ LINK = {
 }
 
 # The values of "chip". Each also takes its driver's settings.
-CHIPS = ("MPQ3326B", "MP3324", "MPQ3324", "MP3320A", "MPQ7225")
+CHIPS = tuple(sorted(DRIVERS))
 CHIP = {
     "bus": Key("text"),
     "address": Key("nested", REQUIRED),

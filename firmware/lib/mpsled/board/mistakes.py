@@ -1,6 +1,6 @@
 """The wording of faults in a board file. Loaded when there is one."""
 
-from .._wording import one_of
+from ..wording import one_of
 from .description import BoardError
 
 TYPE_CHECKING = False

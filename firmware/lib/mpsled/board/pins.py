@@ -1,6 +1,6 @@
 """Hands out the MCU's pins and blocks, each to one key of a board file."""
 
-from .._check import whole
+from ..checks import whole
 from .keys import MCUS
 from .section import name_of, plain
 

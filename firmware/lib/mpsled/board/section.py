@@ -1,6 +1,6 @@
 """Takes the values out of one object of a board file, with errors that say where they are."""
 
-from .._check import refuse, whole
+from ..checks import refuse, whole
 from .keys import REQUIRED, Key
 from .reader import MOST_DEPTH, number
 

@@ -5,18 +5,28 @@ from machine import Pin
 
 import mpsled
 
-from . import adapter
+from ..chips.start import start_all
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .._uartcan import UartCan
+    from ..bus.uartcan import UartCan
     from .board import Board
     from .description import Bus
 
 
 def start(board: "Board") -> None:
     board.buses = {bus.name: _open(bus, board.mcu) for bus in board.description.buses}
-    adapter.start_chips(board)
+    wiring = [
+        (chip, board.buses[at.bus.name], None if at.en is None else Pin(at.en), at.adopt)
+        for chip, at in zip(board.chips, board.description.chips)
+    ]
+    start_all(wiring)
+    # One that can choose standby by itself, as an MP3320A can, may have had its reasons.
+    board.adopted = [
+        chip
+        for chip, _, _, adopt in wiring
+        if adopt and not chip.state.is_on() and "standby" not in chip.settings().values()
+    ]
 
 
 def _open(bus: "Bus", mcu: str) -> "machine.I2C | UartCan":

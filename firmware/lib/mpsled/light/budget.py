@@ -4,15 +4,14 @@ from array import array
 
 from micropython import const
 
-from .._check import number
-from .._group import State
+from ..checks import number
 from .kernels_panel import scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from .._chip import Chip
+    from ..chips.chip import Chip
     from .canvas import Canvas
 
 _ONE = const(32768)
@@ -23,7 +22,7 @@ def estimate_ma(chips: "Iterable[Chip]") -> float:
     """The average current of the duties that these chips last showed."""
     total = 0.0
     for chip in chips:
-        state = State(chip)
+        state = chip.state
         state.check_current()
         for channel in range(len(chip)):
             total += state.microamps(channel) / 1000 * state.shown[channel] / chip.max_duty
@@ -34,7 +33,7 @@ class _Account:
     """One chip's channels in the panel, and what the budget knows of it."""
 
     def __init__(self, chip: "Chip", first: int, full: int) -> None:
-        self.state = State(chip)
+        self.state = chip.state
         self.first = first
         self.end = first + len(chip)
         self.full = full
@@ -83,7 +82,7 @@ class Budget:
     def counted_on_a_lost_chip(self) -> bool:
         """After a frame that failed: whether to show it once more, with room for that chip."""
         for account in self._accounts:
-            if account.held < 0 and not account.state.online:
+            if account.held < 0 and not account.state.link.online:
                 return True
         return False
 
@@ -107,7 +106,7 @@ class Budget:
         allowed = self._limit
         for account in self._accounts:
             state = account.state
-            lost = not state.online and account.held < 0
+            lost = not state.link.online and account.held < 0
             if lost:  # at its old currents, since a change may be what failed
                 account.held = self._last_load(account)
             if state.edits != account.edits:

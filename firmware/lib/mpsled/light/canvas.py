@@ -8,7 +8,7 @@ from .curves import table
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .._group import ChipGroup
+    from ..chips.group import ChipGroup
     from .curves import Curve
 
 _ONE = const(32768)

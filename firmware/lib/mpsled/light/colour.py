@@ -1,6 +1,6 @@
 """Colours: tuples of levels, (r, g, b) or (r, g, b, w), each 0 to 255."""
 
-from .._check import refuse, whole
+from ..checks import refuse, whole
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,8 +2,8 @@
 
 from array import array
 
-from .._check import refuse
-from .._release import release
+from ..checks import refuse
+from ..memory import forget
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ def table(curve: "Curve") -> "array[int]":
     if isinstance(curve, str):
         from .curve_tables import TABLES
 
-        release("light.curve_tables")
+        forget("light.curve_tables")
         if curve not in TABLES:
             raise refuse("curve", curve, TABLES)
         return array("H", TABLES[curve])

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from .._check import pick
+from ..checks import pick
 
 _ONE = const(32768)
 

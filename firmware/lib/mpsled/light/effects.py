@@ -7,7 +7,7 @@ of pixels. To run an effect the other way, give its zone's channels in reverse.
 
 from micropython import const
 
-from .._check import refuse, whole
+from ..checks import refuse, whole
 from .easing import ease, easing, part
 
 TYPE_CHECKING = const(False)

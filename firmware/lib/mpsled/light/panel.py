@@ -4,8 +4,8 @@ from array import array
 
 from micropython import const
 
-from .._check import whole
-from .._group import ChipGroup
+from ..checks import whole
+from ..chips.group import ChipGroup
 from .canvas import Canvas
 from .kernels_panel import render
 
@@ -13,7 +13,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from .._chip import Chip
+    from ..chips.chip import Chip
     from .budget import Budget
     from .colour import Color
     from .curves import Curve

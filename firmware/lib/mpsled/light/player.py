@@ -4,7 +4,7 @@ from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
-from .._check import refuse, whole
+from ..checks import refuse, whole
 from .easing import ease as eased
 from .easing import easing, part
 from .effects import Solid

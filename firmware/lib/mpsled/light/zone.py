@@ -4,7 +4,7 @@ from array import array
 
 from micropython import const
 
-from .._check import whole
+from ..checks import whole
 from .kernels_zone import blend, wave
 
 TYPE_CHECKING = const(False)

@@ -1,14 +1,14 @@
 """Makes a zone from the channels, order and white balance that a user or board file gives."""
 
-from .._check import refuse, whole
-from .._chip import Chip
+from ..checks import refuse, whole
+from ..chips.chip import Chip
 from .zone import Zone
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
-    from .._group import ChipGroup
+    from ..chips.group import ChipGroup
     from .canvas import Canvas
     from .colour import Color
 

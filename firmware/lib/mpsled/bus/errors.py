@@ -1,0 +1,65 @@
+"""BusError, and what it means for a driver. Loaded when something goes wrong."""
+
+import errno
+from time import ticks_ms
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .link import Link
+
+HINTS = {
+    "no ACK": "check power, EN, the address resistor and the pull-ups",
+    "byte refused": "check for noise, weak pull-ups or a clock that is too fast",
+    "timeout": "SCL or SDA is held low or has no pull-up, or the I2C timeout is too short",
+    "no echo": "check the transceiver's power, TX and RX, or pass echo=False",
+    "wrong echo": "check for noise, termination, a second talker, and the echo option",
+    "no reply": "check power, EN, the address pins and the crc option",
+    "short reply": "check for noise and termination",
+    "bad CRC": "check for noise, two chips on one address, and the echo and reply_crc options",
+    "bad status": "the reply is not an MPQ7225's",
+    "never idle": "something else is sending on this bus",
+    "not sent": "the UART did not take the whole frame",
+}
+# By the outcome of a kernel.
+UART_CAUSES = (
+    "",
+    "never idle",
+    "not sent",
+    "no echo",
+    "wrong echo",
+    "no reply",
+    "short reply",
+    "bad CRC",
+    "bad status",
+)
+_TIMEOUTS = (110, 116)  # ETIMEDOUT on rp2 and on esp32
+
+
+class BusError(OSError):
+    """An exchange failed on every try. `cause` says how; `chip` is the driver, or None."""
+
+    def __init__(self, chip: object, address: "int | None", cause: str, hint: str = "") -> None:
+        if chip is not None:
+            who = str(chip)
+        else:
+            who = "broadcast" if address is None else f"MPQ7225@{address}"
+        super().__init__(f"{who}: {cause} ({hint or HINTS[cause]})")
+        self.chip = chip
+        self.address = address
+        self.cause = cause
+        self.errno = errno.ETIMEDOUT if cause == "timeout" else errno.EIO
+
+
+def offline(link: "Link", cause: str, hint: str) -> BusError:
+    link.misses = 1 if link.online else min(link.misses + 1, 100)
+    link.failed_ms = ticks_ms()
+    link.online = False
+    link.owner.dropped()
+    return BusError(link.owner.chip, link.address, cause, hint)
+
+
+def i2c_cause(error: "OSError | None") -> str:
+    """`error` is None for the short count by which rp2 and SoftI2C tell of a data NACK."""
+    if error is None:
+        return "byte refused"
+    return "timeout" if error.errno in _TIMEOUTS else "no ACK"

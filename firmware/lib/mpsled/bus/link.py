@@ -1,0 +1,59 @@
+"""The way to one chip's registers, whichever bus it is on."""
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Protocol
+
+    from .errors import BusError
+
+    class Owner(Protocol):
+        """The driver's side, which a link tells of what happens."""
+
+        @property
+        def chip(self) -> object:
+            """What a BusError names."""
+
+        def dropped(self) -> None:
+            """An exchange has failed on every try."""
+
+        def wrote(self, register: int, value: int) -> None:
+            """An I2C write to one register has ended. Even a failed one may have landed."""
+
+
+class Link:
+    """An exchange is tried three times, or once while the chip is offline."""
+
+    if TYPE_CHECKING:
+        bus: object  # None until open()
+        failed_ms: int
+
+        def open(self, bus: object) -> None: ...
+        def read(self, register: int, count: int) -> Sequence[int]:
+            """Read into a shared buffer, which holds until the next exchange."""
+
+        def write(self, register: int, value: int) -> None: ...
+
+    def __init__(self, owner: "Owner", address: int, burst: "bool | None") -> None:
+        self.owner = owner
+        self.address = address
+        self.bus = None
+        self.online = True
+        self.misses = 0  # failures in a row; the last was at failed_ms
+        self.lost = False  # a read may have reached the chip without its reply reaching us
+        # Whether the chip steps its register address. None until that has been tried.
+        self.burst_read = self.burst_write = burst
+
+    def settle(self) -> None:
+        """Wait until the bus is ready for an exchange."""
+
+    def join(self) -> None:
+        """Make the bus aware of the driver, which is there to stay."""
+
+    def fail(self, cause: str, hint: str = "") -> "BusError":
+        """Take note that every try has failed, and return the error to raise."""
+        from .errors import offline
+
+        return offline(self, cause, hint)

@@ -1,0 +1,175 @@
+"""Clear-on-read fault flags. Every read that covers them comes through here, so none is lost.
+
+A set of flags is three words: open channels, shorted channels, and the bits of KINDS.
+"""
+
+from array import array
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from .state import State
+
+OPEN = const(0)
+SHORT = const(1)
+OTHER = const(2)
+KINDS = ("overtemp", "temp_warning", "iset_open", "iset_short", "unread")
+HEAT = const(0b00011)
+ISET = const(0b01100)
+UNREAD = const(0b10000)
+
+# Where each set starts in a chip's record. Three are for faults():
+_NEW = const(0)  # not yet returned
+_SHOWN = const(3)  # returned, until clear_faults()
+_ECHO = const(6)  # returned, and no news if flagged again, as the chip has not been re-armed
+# And three are for a monitor:
+_FRESH = const(9)  # not yet looked at
+_SEEN = const(12)  # in this period
+_ACTIVE = const(15)  # reported, and not known to have ended
+
+_values = array("H", bytes(20))
+_found = array("H", bytes(6))
+
+
+def of(state: "State") -> "Flags":
+    if not state.flags:
+        state.flags = Flags(state)
+    return state.flags
+
+
+class Flags:
+    """One chip's record. `stirring` is true while it holds anything that concerns a monitor."""
+
+    def __init__(self, state: "State") -> None:
+        self.stirring = False
+        self._state = state
+        self._sets = array("H", bytes(36))
+        self._flagged = sum(1 << register for register in state.part.flag_bits)
+
+    def read(self, register: int, count: int) -> "array[int]":
+        """Read up to ten registers into a shared array, and record the flags among them."""
+        if self._state.link.burst_read:
+            self._read(register, count, 0)
+        else:
+            for at in range(count):
+                self._read(register + at, 1, at)
+        return _values
+
+    def gather(self) -> None:
+        """Read all the chip's flags."""
+        part = self._state.part
+        for register in part.flag_bits:
+            if register < part.flags_at:
+                self.read(register, 1)
+        self.read(part.flags_at, part.flags_count)
+
+    def enabled(self) -> int:
+        """A chip that powers up lit sees its unused pins as open before we can disable them."""
+        mask = 0
+        for channel in range(self._state.part.channels):
+            mask |= self._state.is_enabled(channel) << channel
+        return mask
+
+    def show(self) -> "array[int]":
+        """What faults() returns, which forget() may then drop."""
+        sets = self._sets
+        for word in range(3):
+            sets[_SHOWN + word] |= sets[_NEW + word]
+            sets[_ECHO + word] |= 0 if self._state.part.flags_once else sets[_NEW + word]
+            sets[_NEW + word] = 0
+        sets[_ECHO + OTHER] &= ~UNREAD
+        shown = sets[_SHOWN : _SHOWN + 3]
+        shown[OPEN] &= self.enabled()
+        return shown
+
+    def forget(self) -> None:
+        for word in range(3):
+            self._sets[_SHOWN + word] = self._sets[_ECHO + word] = 0
+
+    def rearmed(self) -> None:
+        """From here on, a flag is news to faults()."""
+        for word in range(3):
+            self._sets[_ECHO + word] = 0
+
+    def start_over(self) -> None:
+        """From here on, a fault that a monitor has reported is new if it is flagged again."""
+        sets = self._sets
+        for word in range(3):
+            sets[_FRESH + word] &= ~sets[_ACTIVE + word]
+            sets[_ACTIVE + word] = 0
+
+    def fresh(self, word: int) -> int:
+        return self._sets[_FRESH + word]
+
+    def begun(self, word: int) -> int:
+        """The flags of one word that have begun since the last call."""
+        sets = self._sets
+        fresh = sets[_FRESH + word]
+        begun = fresh & ~sets[_ACTIVE + word]
+        sets[_FRESH + word] = 0
+        sets[_ACTIVE + word] |= fresh & ~UNREAD if word == OTHER else fresh
+        sets[_SEEN + word] |= fresh
+        return begun
+
+    def end_period(self, lit: int) -> None:
+        """End the faults whose flag has stayed away. A channel that was not `lit` proves nothing."""
+        sets = self._sets
+        left = 0
+        for word in range(3):
+            sets[_ACTIVE + word] &= sets[_SEEN + word] | (0 if word == OTHER else ~lit)
+            sets[_SEEN + word] = 0
+            left |= sets[_ACTIVE + word] | sets[_FRESH + word]
+        self.stirring = bool(left)
+
+    def _read(self, register: int, count: int, at: int) -> None:
+        flagged = self._flagged >> register & (1 << count) - 1
+        got = (
+            self._read_flagged(register, count)
+            if flagged
+            else self._state.link.read(register, count)
+        )
+        for i in range(count):
+            _values[at + i] = got[i]
+        while flagged:
+            if flagged & 1 and _values[at]:
+                self._take(register, _values[at])
+            flagged >>= 1
+            register += 1
+            at += 1
+
+    def _read_flagged(self, register: int, count: int) -> "Sequence[int]":
+        link = self._state.link
+        link.lost = False
+        try:
+            return link.read(register, count)
+        finally:
+            if link.lost:
+                self._note(OTHER, UNREAD)
+
+    def _take(self, register: int, value: int) -> None:
+        state = self._state
+        if not value & state.part.flag_bits[register]:
+            return
+        if value == 0xFF and state.part.bus == "i2c":
+            # That is also how a chip reads that has lost power in the middle of its reply.
+            try:
+                state.link.read(0, 1)
+            except OSError:
+                self._note(OTHER, UNREAD)
+                raise
+        _found[OPEN] = _found[SHORT] = _found[OTHER] = 0
+        state.decode_flags(register, value, _found)
+        if _found[OPEN]:
+            _found[OPEN] &= self.enabled()
+        for word in range(3):
+            if _found[word]:
+                self._note(word, _found[word])
+
+    def _note(self, word: int, bits: int) -> None:
+        self._state.flagged(word, bits)
+        self._sets[_NEW + word] |= bits & ~self._sets[_ECHO + word]
+        self._sets[_FRESH + word] |= bits
+        self.stirring = True

@@ -1,0 +1,53 @@
+"""How the I2C chips take their duties."""
+
+from micropython import const
+
+from ..bus.i2c import I2CLink, buffer
+from ..checks import pick
+from .kernels import pack
+from .part import SWITCH
+from .state import State
+
+# A transfer costs about as much as three channels, so a burst bridges gaps up to that size.
+_REACH = const(0b1111)
+
+
+class I2CState(State):
+    link: I2CLink
+
+    def make_link(self, address: int, burst: object) -> I2CLink:
+        return I2CLink(self, address, None if burst is None else bool(pick("burst", burst, SWITCH)))
+
+    def flush(self) -> None:
+        while self._unsent:
+            packed = pack(buffer, self.shown, self._given_codes, self._layout, self._unsent)
+            if self.link.burst_write:
+                self.link.send(packed & 0xFF)
+            else:
+                self._send_singly(packed & 0xFF)
+            self._unsent &= ~(packed >> 8)
+
+    def probe(self) -> None:
+        """No datasheet promises auto-increment, so try it on the first channel's duty."""
+        link, part = self.link, self.part
+        low = part.duty_register
+        if link.burst_write is None:
+            link.write(low, 1)
+            link.write(low + 1, 2)
+            both = link.read(low, 2)
+            link.burst_read = both[0] & 7 == 1 and both[1] == 2
+            taken = link.try_burst(bytes((low, 3, 4)))
+            link.burst_write = taken and link.read(low + 1, 1)[0] == 4
+
+    def _take_as_given(self) -> None:
+        super()._take_as_given()
+        part, reach = self.part, _REACH if self.link.burst_write else 1
+        self._layout = bytes(
+            (part.duty_register, part.duty_stride, part.duty_low_bits, part.sinks, reach)
+        )
+
+    def _send_singly(self, size: int) -> None:
+        first = buffer[0]
+        for i in range(size - 1):
+            if i % self.part.duty_stride < 2:  # skip the current register between two duties
+                self.link.write(first + i, buffer[i + 1])

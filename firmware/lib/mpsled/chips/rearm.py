@@ -1,0 +1,46 @@
+"""Finds and ends what a chip has done by itself: a latch, a standby, a reset."""
+
+from . import flags
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .state import State
+
+
+def rearm(state: "State") -> None:
+    """Cycle the enable pin if there is one, else the enable bit, and restore what that resets."""
+    states = state.line.states[:] if state.line else [state]
+    expected = [each for each in states if each.link.online or each is state]
+    for each in states:
+        try:
+            flags.of(each).gather()  # the reset would wipe flags that nobody has read
+            each.catch_up()
+        except OSError:
+            pass  # cycling EN may be just what it needs
+        each.before_rearm()
+        flags.of(each).start_over()
+        each.restart()
+    if state.line:
+        state.line.cycle()
+    failure = None
+    for each in states:
+        try:
+            each.send()
+        except OSError as error:
+            if each in expected:  # one that was missing already is no news
+                failure = failure or error
+    if failure:
+        raise failure
+
+
+def is_on(state: "State") -> bool:
+    """Read the enable bit. If it is not as wanted, the chip has been reset."""
+    part = state.part
+    try:
+        state.catch_up()
+        on = bool(state.link.read(part.control, 1)[0] & part.enable_bit)
+    except OSError:
+        return state.is_on()
+    if on != state.is_on() and not (state.starting() or state.is_pending(part.control)):
+        state.found_reset()
+    return on

@@ -1,0 +1,365 @@
+"""The wanted state of one chip, and the order in which it is sent.
+
+Every change goes into this copy first and is marked pending; a mark is removed only when the chip
+has acknowledged. So a start, a change of settings, a retry and the restore after a reset are one
+path, send(). Drivers, panels, monitors and raw access all work through the operations here.
+"""
+
+from array import array
+
+from micropython import const
+
+from ..checks import number, pick, refuse
+from .kernels import commit
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Mapping, Sequence
+    from typing import Protocol
+
+    from ..bus.link import Link
+    from .enable import Line
+    from .flags import Flags
+    from .part import Part
+    from .raw import Raw
+
+    class Watcher(Protocol):
+        """What a state tells the one who keeps its chip true."""
+
+        def dropped(self) -> None:
+            """An exchange has failed on every try."""
+
+        def before_edit(self) -> None:
+            """Settings are about to change, and may be all that shows a reset."""
+
+        def before_send(self) -> None:
+            """This and the next are called only while it is the state's `guard`."""
+
+        def after_send(self) -> None: ...
+        def was_reset(self) -> None: ...
+
+
+# Bits of _pending: one for each settings register, one for each channel's analog code, and
+# one that asks for a start from nothing.
+_CODE = const(10)
+_START = const(1 << 26)
+
+
+class State:
+    """Others may read `regs`, `analog`, `shown` and `edits`, and change them through a method."""
+
+    if TYPE_CHECKING:
+        link: Link
+        asked: Mapping[str, object]  # the settings that were given, until the start
+
+        def make_link(self, address: int, burst: object) -> Link: ...
+        def flush(self) -> None:
+            """Send the duties that `_unsent` marks."""
+
+        def decode_flags(self, register: int, value: int, found: array[int]) -> None:
+            """Put a flag register into `found`: open, short, and the bits of flags.KINDS."""
+
+    chip: object = None  # the driver
+    line: "Line | None" = None  # its enable pin
+    flags: "Flags | None" = None  # see flags.of()
+    watcher: "Watcher | None" = None
+    _raw: "Raw | None" = None
+
+    def __init__(
+        self, part: "Part", address: int, r_iset: "float | None", settings: "Mapping[str, object]"
+    ) -> None:
+        """Check the arguments and build the wanted state, without touching a bus."""
+        known, label, ohms = part.addresses, part.label, part.r_iset_ohms
+        if type(address) is not int or address not in known:
+            raise refuse("address", address, f"from {label % known[0]} to {label % known[-1]}")
+        self.part = part
+        self.r_iset = None
+        self.full_ua = 0 if ohms else part.max_ma * 1000  # 0 while it is unknown
+        if r_iset is not None:
+            if not ohms:
+                raise refuse("r_iset", r_iset, "None")
+            name = f"r_iset (ohms, for at most {part.max_ma} mA)"
+            self.r_iset = r_iset = round(number(name, r_iset, *ohms))
+            self.full_ua = (part.ma_kohm * 500_000 + r_iset // 2) // r_iset * 2  # stays small
+        self.asked = settings = dict(settings)
+        self.link = self.make_link(address, settings.pop("burst", None) if part.max_hz else None)
+        self.buffered = array("H", bytes(2 * part.channels))  # duties, until show()
+        self.shown = self.buffered[:]
+        self.regs = array("H", part.power_on)  # the settings registers
+        self.regs[part.control] |= part.enable_bit
+        self.analog = bytearray([part.power_on_code] * part.channels)
+        self.edits = 0  # changes whenever settings or currents do
+        self.guard: "Watcher | None" = None  # the watcher, while it must look before each write
+        self._pending = _START
+        self._unsent = 0  # mask of the shown duties that the chip has not acknowledged
+        self.encode(self.regs, self.analog, settings)
+        self._take_as_given()
+
+    def __str__(self) -> str:
+        name = type(self.chip).__name__ if self.chip else self.part.name
+        return name + "@" + self.part.label % self.link.address
+
+    # What is wanted.
+
+    def wanted(self, register: int) -> int:
+        """What a settings register of the chip should hold."""
+        return self.regs[register]
+
+    def is_on(self) -> bool:
+        return bool(self.regs[self.part.control] & self.part.enable_bit)
+
+    def is_enabled(self, channel: int) -> bool:
+        return bool(self.regs[self.part.enable_register(channel)] & self.part.enable_bits(channel))
+
+    def microamps(self, channel: int) -> int:
+        """A channel's current at full duty, rounded up; 0 while it or the chip is off."""
+        if not (self.is_on() and self.is_enabled(channel)):
+            return 0
+        part = self.part
+        return -(-self.full_ua * (self.analog[channel] + part.code_offset) // part.code_steps)
+
+    def top_code(self) -> int:
+        """The highest analog code that keeps within the part's limit."""
+        part = self.part
+        within = part.max_ma * 1000 * part.code_steps // (self.full_ua or 1) - part.code_offset
+        return min(part.top_code, within)
+
+    def check_current(self) -> None:
+        """Raise ValueError unless microamps() can tell the truth."""
+        if not self.full_ua:
+            raise ValueError(f"the current of {self} is unknown: give it r_iset")
+
+    # What is pending.
+
+    def settled(self) -> bool:
+        """True if the chip has acknowledged everything."""
+        return self.link.online and not self._pending and not self._unsent
+
+    def starting(self) -> bool:
+        return bool(self._pending & _START)
+
+    def is_pending(self, register: int) -> bool:
+        return bool(self._pending >> register & 1)
+
+    # Changes. None of them sends.
+
+    def take(self, duties: "array[int]", first: int) -> int:
+        """Make duties from `first` on the frame. Nonzero if anything is left to send."""
+        self._unsent |= commit(duties, first, self.buffered, self.shown, len(self.shown))
+        return self._unsent | self._pending
+
+    def set_duty(self, channel: int, duty: int) -> None:
+        self.buffered[channel] = self.shown[channel] = duty
+        self._unsent |= 1 << channel
+
+    def set_code(self, channel: int, code: int) -> None:
+        self.analog[channel] = code
+        self._mark(1 << _CODE + channel)
+
+    def change(self, regs: "array[int]", analog: bytearray, forced: int = 0) -> None:
+        """Take new settings. `forced` is a mask of registers to write even if they are the same."""
+        for register in range(len(regs)):
+            if regs[register] != self.regs[register]:
+                forced |= 1 << register
+        if self.watcher and forced:
+            self.watcher.before_edit()
+        self.regs = regs
+        self._mark(forced)
+        for channel in range(len(analog)):
+            if analog[channel] != self.analog[channel]:
+                self.set_code(channel, analog[channel])
+
+    def resend(self) -> None:
+        """Doubt every channel's duty and analog code."""
+        self._unsent = every = (1 << len(self.shown)) - 1
+        self._pending |= every << _CODE
+
+    def restart(self) -> None:
+        """Doubt everything: the next send() darkens the chip and writes it whole."""
+        self._pending |= _START
+
+    def found_reset(self) -> None:
+        """The chip has lost its registers."""
+        self.restart()
+        if self.watcher:
+            self.watcher.was_reset()
+
+    def acknowledge(self, registers: int = 0, codes: int = 0, duties: int = 0) -> None:
+        """The chip has been given these by other means. Each is a mask."""
+        for register in range(len(self.regs)):
+            if registers >> register & 1 and self.wanted(register) == self.regs[register]:
+                self._given[register] = self.regs[register]
+                self._pending &= ~(1 << register)
+        for channel in range(len(self.analog)):
+            if codes >> channel & 1:
+                self._given_codes[channel] = self.analog[channel]
+        self._pending &= ~(codes << _CODE)
+        self._unsent &= ~duties
+
+    def adopt(self, regs: "array[int]", analog: bytearray, duties: "array[int]") -> None:
+        """Take what a running chip holds as wanted, with nothing pending."""
+        self.regs, self.analog = regs, analog
+        self.take(duties, 0)
+        self._take_as_given()
+        self._pending = self._unsent = 0
+
+    # Sending.
+
+    def send(self) -> None:
+        """Send all that is pending, or raise BusError and keep the rest pending."""
+        guard = self.guard
+        if guard:
+            guard.before_send()
+        if self._pending:
+            self._sync()
+        elif self._unsent:
+            self.flush()
+        if guard:
+            guard.after_send()
+
+    def darken(self) -> None:
+        """Go to standby at once, as the first step of a start."""
+        self._standby(self.part.dark_bits)
+
+    def write(self, register: int, value: int) -> None:
+        self.link.write(register, value)
+        self._given[register] = value
+
+    def raw(self) -> "Raw":
+        """The registers by address."""
+        if not self._raw:
+            from .raw import Raw
+
+            self._raw = Raw(self)
+        return self._raw
+
+    def _sync(self) -> None:
+        """What lowers the light goes first, and what raises it last."""
+        part = self.part
+        if self.flags and self._pending & (_START | 1 << part.control):
+            self.flags.rearmed()
+        if self._pending & _START:
+            self._begin_start()
+        elif self._pending & (part.standby_only | (not self.is_on()) << part.control):
+            self._standby(0)
+        for register in part.enables:
+            self._send_disabling(register)
+        self._send_codes(False)
+        if self._unsent:
+            self.flush()
+        for register in range(len(self.regs)):
+            if register != part.control and register not in part.enables:
+                self._send_register(register)
+        self._send_codes(True)
+        self._send_register(part.control)
+        for register in part.enables:
+            self._send_register(register)
+        self._pending = 0
+
+    def _begin_start(self) -> None:
+        if not self.link.bus:
+            raise ValueError(f"{self} has no bus yet: call its board's start()")
+        if self.line and self.line.parked:
+            self.line.rejoin(self)
+        self._pending |= (1 << len(self.regs)) - 1
+        self.resend()
+        self.darken()
+        self.probe()
+        self._take_as_given()  # in standby the order is free
+
+    def _standby(self, bits: int) -> None:
+        """Write the control register with the enable bit clear, and these bits too."""
+        control = self.part.control
+        value = self.wanted(control) & ~(self.part.enable_bit | bits)
+        self._pending |= 1 << control
+        self.write(control, value)
+        if value == self.wanted(control):
+            self._pending ^= 1 << control
+
+    def _send_disabling(self, register: int) -> None:
+        """The half of a change of enables that goes first. Other bits there are cleared last."""
+        if self._pending >> register & 1:
+            old, new = self._given[register], self.wanted(register)
+            sinks = (1 << len(self.shown) * self.part.sinks) - 1
+            early = old & new | (old | new) & ~sinks
+            if early == new:
+                self._send_register(register)
+            elif early != old:
+                self.write(register, early)
+
+    def _send_register(self, register: int) -> None:
+        if self._pending >> register & 1:
+            if self.part.writable[register]:
+                self.write(register, self.wanted(register))
+            self._pending ^= 1 << register
+
+    def _send_codes(self, rising: bool) -> None:
+        part = self.part
+        for channel in range(len(self.analog) if self._pending >> _CODE & 0xFFFF else 0):
+            code = self.analog[channel]
+            due = rising or code <= self._given_codes[channel]
+            if due and self._pending >> _CODE + channel & 1:
+                for sink in range(channel * part.sinks, (channel + 1) * part.sinks):
+                    self.link.write(part.code_register + sink * part.code_stride, code)
+                self._given_codes[channel] = code
+                self._pending ^= 1 << _CODE + channel
+
+    def _take_as_given(self) -> None:
+        """What the chip holds is kept only to tell whether a change lowers the light."""
+        self._given = array("H", [self.wanted(register) for register in range(len(self.regs))])
+        self._given_codes = self.analog[:]
+
+    def _mark(self, pending: int) -> None:
+        self._pending |= pending
+        self.edits = self.edits + 1 & 0xFFFFFFF
+
+    def dropped(self) -> None:
+        if self.watcher:
+            self.watcher.dropped()
+
+    # Where parts differ in more than data.
+
+    def encode(
+        self, regs: "array[int]", analog: bytearray, settings: "Mapping[str, object]"
+    ) -> int:
+        """Put settings into the copies given. Return a mask of registers to write in any case."""
+        for name, value in settings.items():
+            choice = self.part.choices.get(name)
+            if choice:
+                mask = len(choice.values) - 1 << choice.shift
+                code = pick(name, value, choice.values) << choice.shift
+                regs[choice.register] = regs[choice.register] & ~mask | code
+            elif name not in self.part.other_settings:
+                from .currents import encode
+
+                encode(self, regs, analog, name, value)
+        return 0
+
+    def other_settings(self, regs: "Sequence[int]") -> "dict[str, object]":
+        """The part's other settings, as these registers hold them."""
+        return {}
+
+    def probe(self) -> None:
+        """Find out what the datasheet leaves open, while the chip is dark."""
+
+    def wrote(self, register: int, value: int) -> None:
+        """Wait as long as the chip needs after this write."""
+
+    def watch(self, watcher: "Watcher") -> None:
+        self.watcher = watcher
+
+    def flagged(self, word: int, bits: int) -> None:
+        """Take note of fault flags that were just read: open, short or other, by `word`."""
+
+    def correct_adopted(self, regs: "array[int]") -> None:
+        """Mend the settings registers that were read from a running chip."""
+
+    def excuses(self, register: int, values: "Sequence[int]") -> bool:
+        """True if a settings register may differ from what is wanted as it does."""
+        return False
+
+    def catch_up(self) -> None:
+        """Take note of what the chip may have done by itself, so that no later write hides it."""
+
+    def before_rearm(self) -> None:
+        """Raise ValueError if cycling the chip cannot free it."""

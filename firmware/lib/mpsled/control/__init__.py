@@ -1,0 +1,1 @@
+"""What decides the light: the controller, inputs, live streams."""

@@ -1,0 +1,1 @@
+"""Watching chips: finding resets and faults, mending, events."""

@@ -1,0 +1,95 @@
+"""Tells when a chip that was too hot has cooled, under each reading of its datasheet.
+
+docs/faults.md lists the readings, and what comes of each.
+"""
+
+from time import ticks_diff, ticks_ms
+
+from micropython import const
+
+from ..chips.flags import HEAT, OTHER, UNREAD
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from machine import Pin
+
+    from ..chips.mpq7225 import MPQ7225State
+    from .watch import Watch
+
+# In an MPQ7225's status byte.
+_FS_HIGH = const(0x08)
+_LED_FAULTS = const(0x30)
+
+_HOLD_MS = const(60_000)  # after a flag that may have been cleared while the chip was hot
+_PROBE_MS = const(30_000)  # between tries to clear a flag that stays
+
+
+class Spell:
+    """From a temperature flag until the chip is cool and the flag has gone."""
+
+    def __init__(self) -> None:
+        self.hot = True
+        self._sightings = 0
+        self._pin_fell = False
+        self._since = ticks_ms()
+
+    def follow(self, watch: "Watch", flagged: bool, pin_low: bool) -> None:
+        """For a chip with FT_OTP, which may follow the heat, or be raised once, or stay."""
+        age = ticks_diff(ticks_ms(), self._since)
+        self._sightings = min(2, self._sightings + flagged)
+        self._pin_fell = self._pin_fell or pin_low  # so the pin is this chip's
+        if not flagged and self._sightings > 1:
+            self.hot = False
+        elif self._pin_fell:
+            self.hot = pin_low
+        else:
+            self.hot = flagged or age < _HOLD_MS
+        if self.hot and flagged and age > _PROBE_MS:
+            self._since = ticks_ms()
+            watch.state.restart()  # unseen, if the chip really is in thermal shutdown
+
+
+def follow(watch: "Watch", read: bool, watches: "Sequence[Watch]", pins: "Sequence[Pin]") -> None:
+    """Call after a visit that found flags, or during a spell. `read`: the visit got through."""
+    fresh = watch.flags.fresh(OTHER)
+    flagged = bool(fresh & HEAT)
+    state = _with_status(watch)
+    # A warning may have been among lost flags, if no LED fault explains a low /FS.
+    suspect = state and fresh & UNREAD and not state.link.status & (_FS_HIGH | _LED_FAULTS)
+    if not watch.spell and (flagged or suspect and read):
+        watch.spell = Spell()
+    spell = watch.spell
+    if not (spell and read):
+        return
+    if state:
+        spell.hot = flagged or not state.link.status & _FS_HIGH
+    else:
+        spell.follow(watch, flagged, _any_low(pins))
+    if not (spell.hot or flagged):
+        watch.spell = None
+    _free_fs(watches)
+
+
+def _with_status(watch: "Watch") -> "MPQ7225State | None":
+    return watch.state if watch.state.part.bus == "uartcan" else None  # type: ignore[return-value]
+
+
+def _any_low(pins: "Sequence[Pin]") -> bool:
+    for pin in pins:
+        if not pin.value():
+            return True
+    return False
+
+
+def _free_fs(watches: "Sequence[Watch]") -> None:
+    """While /FS has to show an MPQ7225's cooling, keep LED faults off it."""
+    waiting = False
+    for watch in watches:
+        if watch.spell and _with_status(watch):
+            waiting = True
+    for watch in watches:
+        state = _with_status(watch)
+        if state:
+            state.mute(waiting and bool(state.muted or state.link.status & _LED_FAULTS))

@@ -1,0 +1,173 @@
+"""Keeps one chip true to its driver: finds resets and stray changes, and mends them.
+
+A reset shows in the settings registers, unless they hold their power-on values. For that case
+there is a witness: a channel register that a reset would change. Since a frame could overwrite
+the witness, the watch is then wary, and reads it before every write as well.
+"""
+
+from micropython import const
+
+from ..chips import flags, places
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ..chips.chip import Chip
+    from .heat import Spell
+
+
+class Watch:
+    """Its checks raise BusError. What they find waits here, and in `flags`, for the monitor."""
+
+    mended = 0
+    misses = wait = 0  # the monitor's back-off
+    _lit = 0
+
+    def __init__(self, chip: "Chip") -> None:
+        self.chip = chip
+        self.state = state = chip.state
+        self.flags = flags.of(state)
+        self.spell: "Spell | None" = None  # while it is hot
+        self.failed = False  # an exchange has failed, and the monitor has not seen that yet
+        self.lapsed = False  # the chip has not been brought up to date since
+        self.offline = False  # as the monitor has reported it
+        self.reset = False
+        self._places = places.of(state.part)
+        self._before: "list[int] | None" = None  # the settings before a change that is pending
+        self._wary = self._turn = False
+        self._edits = -1
+        self._next = 0
+        state.watch(self)
+        self._choose_witness()
+        if not chip.online:
+            self.dropped()
+
+    # What the state tells its watcher.
+
+    def dropped(self) -> None:
+        self.failed = self.lapsed = True
+        self.state.guard = self
+
+    def before_edit(self) -> None:
+        state = self.state
+        state.guard = self
+        if not self._before:
+            self._before = [state.wanted(register) for register in range(len(state.regs))]
+
+    def before_send(self) -> None:
+        """Look for a reset that the writes would hide."""
+        if self.state.starting():
+            return
+        if (self.lapsed or self._before) and self._settings_differ():
+            self.state.found_reset()
+        elif self._wary and self._witness_is_reset():
+            self.state.found_reset()
+        elif self.lapsed:
+            self.state.resend()
+
+    def after_send(self) -> None:
+        self.lapsed = False
+        self._before = None
+        self._choose_witness()
+
+    def was_reset(self) -> None:
+        self.reset = True
+        self._lit = 0
+
+    # The monitor's steps.
+
+    def check_settings(self) -> None:
+        state = self.state
+        if not (self.lapsed or state.starting()) and self._settings_differ():
+            state.found_reset()
+        if self.lapsed or not state.settled():
+            state.send()
+
+    def check_flags(self) -> None:
+        part = self.state.part
+        self.flags.read(part.flags_at, part.flags_count)
+
+    def check_witness(self) -> None:
+        """Each period if the watch is wary; else it takes turns with read_back()."""
+        self._turn = not self._turn
+        if self._wary or self._turn:
+            self._choose_witness()
+            if self._witness:
+                self._mend(self._witness, 1)
+
+    def read_back(self) -> None:
+        """Compare the next few channel registers with what is wanted."""
+        if self._wary or not self._turn:
+            kinds = self._places.kinds
+            first = self._next
+            while not kinds[first]:
+                first += 1
+            count = 6 if self.state.part.bus == "i2c" else 4
+            self._next = (first + count) % len(kinds)
+            self._mend(first, count)
+
+    def end_period(self) -> None:
+        """A flag comes back only while its channel is lit, so tell which were all period."""
+        state = self.state
+        lit = 0
+        for channel in range(state.part.channels if state.is_on() else 0):
+            if state.part.flags_once or state.shown[channel] and state.analog[channel]:
+                lit |= state.is_enabled(channel) << channel
+        self.flags.end_period(lit & self._lit)
+        self._lit = lit
+
+    def _mend(self, first: int, count: int) -> None:
+        state = self.state
+        if self.lapsed or not state.settled():
+            return  # another task's write has failed since check_settings()
+        if self._places.differ(state, first, count, self.flags.read(first, count)):
+            if self._wary and self._witness_is_reset():
+                state.found_reset()
+            else:
+                self.mended += 1
+                state.resend()
+            state.send()
+
+    def _settings_differ(self) -> bool:
+        state = self.state
+        writable = state.part.writable
+        values = self.flags.read(0, len(writable))
+        for register in range(len(writable)):
+            if (values[register] ^ state.wanted(register)) & writable[register]:
+                if not self._explained(register, values[register]):
+                    if not state.excuses(register, values):
+                        return True
+        return False
+
+    def _explained(self, register: int, value: int) -> bool:
+        """A register that is pending may still hold what it held before."""
+        part = self.state.part
+        if not self.state.is_pending(register):
+            return False
+        if not self._before or part.paired >> register & 1:
+            return True
+        return not (value ^ self._before[register]) & part.writable[register]
+
+    def _witness_is_reset(self) -> bool:
+        register = self._witness
+        return register > 0 and self._places.is_power_on(register, self.flags.read(register, 1)[0])
+
+    def _choose_witness(self) -> None:
+        state = self.state
+        if self._edits != state.edits:
+            self._edits = state.edits
+            self._wary = not self._settings_show_a_reset()
+        state.guard = self if self._wary or self.lapsed or self._before else None
+        self._witness = self._places.first_changed(state)
+
+    def _settings_show_a_reset(self) -> bool:
+        state, part = self.state, self.state.part
+        if not part.power_on[part.control] & part.enable_bit:
+            # Its other settings are in doubt on an MPQ3324, and the factory can change an MP3320A's.
+            return state.is_on()
+        for register in range(len(state.regs)):
+            if (
+                state.wanted(register) != part.power_on[register]
+                and not part.paired >> register & 1
+            ):
+                return True
+        return False

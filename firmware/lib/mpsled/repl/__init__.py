@@ -1,0 +1,1 @@
+"""For a person at a prompt: scan and bring-up."""
