@@ -52,7 +52,10 @@ class Drivers(unittest.TestCase):
             chip.configure(**dict(chip.settings().items()))
             lights = model.lights()
             again = type(chip)(
-                sim.can if part == "MPQ7225" else I2C(0), chip.address, chip.r_iset, adopt=True
+                sim.can if chip.part.bus == "uartcan" else I2C(0),
+                chip.address,
+                chip.r_iset,
+                adopt=True,
             )
             self.assertEqual(repr(again.settings()), repr(chip.settings()))
             self.assertEqual((again[2], model.lights()), (77, lights))

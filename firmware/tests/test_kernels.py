@@ -5,8 +5,9 @@ from array import array
 
 from rig import duties, pair
 
-from mpsled import Panel, Player, effects, no_viper
+from mpsled import Panel, Player, effects
 from mpsled.light import kernels_zone
+from mpsled.no_viper import stand_in
 from mpsled_sim import Sim
 
 
@@ -46,7 +47,7 @@ class Kernels(unittest.TestCase):
 
     def test_the_bytecode_stand_in_agrees(self):
         try:
-            plain = no_viper.stand_in("light/kernels_zone")
+            plain = stand_in("light/kernels_zone")
         except OSError:
             raise unittest.SkipTest("the package is installed without its source")
         results = []

@@ -44,9 +44,9 @@ def _dispatch(words: list[str]) -> int:
         if words[:1] == [name]:
             module = importlib.import_module(f"mpsled_tools.{name}")
             module.add_arguments(command)
-            command.set_defaults(_run=module.run)
+            command.set_defaults(command=module.run)
     args = parser.parse_args(words or ["--help"])
-    return args._run(args)
+    return args.command(args)
 
 
 def report_errors(action: Callable[[], int]) -> int:

@@ -14,9 +14,9 @@ _EXPORTS = (
 )
 
 if not getattr(sys.implementation, "_mpy", -1) >> 10:  # a build that runs no native code
-    from . import no_viper
+    from .no_viper import install
 
-    no_viper.install()
+    install()
 
 
 def __getattr__(name: str) -> object:

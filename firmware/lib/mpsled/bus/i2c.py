@@ -72,7 +72,7 @@ class I2CLink(Link):
             if error is True:
                 self.online = True
                 return
-        raise self._failure(error or None, size)
+        raise self._failure(error if isinstance(error, OSError) else None, size)
 
     def try_burst(self, data: bytes) -> bool:
         """A chip that does not step may refuse the second value: an answer, and no failure."""

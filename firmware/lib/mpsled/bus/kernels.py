@@ -10,8 +10,12 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from array import array
     from typing import Any
     from typing import Any as object  # viper knows no other name for it
+
+    ptr8 = bytearray
+    ptr16 = array[int]
 
 # Fields of Port.fields.
 _BROKEN = const(0)

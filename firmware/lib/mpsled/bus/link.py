@@ -5,7 +5,7 @@ from micropython import const
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
-    from typing import Protocol
+    from typing import Any, Protocol
 
     from .errors import BusError
 
@@ -28,7 +28,7 @@ class Link:
 
     if TYPE_CHECKING:
         bus: object  # None until open()
-        failed_ms: int
+        failed_ms: Any  # ticks
 
         def open(self, bus: object) -> None: ...
         def read(self, register: int, count: int) -> Sequence[int]:

@@ -39,7 +39,7 @@ def take_over(state: "State") -> None:
     if isinstance(state.link, I2CLink) and state.link.burst_read is None:
         _probe(state.link, part, held)
     state.adopt(regs, analog, duties)
-    state.change(wanted, wanted_analog, forced)
+    state.change(wanted, wanted_analog if "current_ma" in state.asked else state.analog, forced)
 
 
 def _has_no_light_to_keep(state: "State", regs: "array[int]", held: "array[int]") -> bool:

@@ -39,6 +39,7 @@ def encode(state: "State", regs: "array[int]", analog: bytearray, name: str, val
         if len(each) != len(analog):
             raise refuse(name, value, f"one number or {len(analog)}")
         analog[:] = bytes(code_of(state, ma) for ma in each)
+        state.adopted_codes = 0
     elif name == "disabled":
         off = channels(state, name, value)
         for channel in range(len(analog)):

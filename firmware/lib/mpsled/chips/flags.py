@@ -115,7 +115,7 @@ class Flags:
         return begun
 
     def end_period(self, lit: int) -> None:
-        """End the faults whose flag has stayed away. A channel that was not `lit` proves nothing."""
+        """End the faults whose flag has stayed away. A channel not `lit` proves nothing."""
         sets = self._sets
         left = 0
         for word in range(3):

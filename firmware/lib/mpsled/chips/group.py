@@ -45,20 +45,29 @@ def _deliver(state: "State") -> bool:
 class ChipGroup:
     """`firsts` has each chip's first channel, and `full` the value that means its full light."""
 
-    def __init__(self, chips: "Iterable[Chip]") -> None:
+    def __init__(self, chips: "Iterable[Chip]", deep: bool = False) -> None:
+        """With `deep`, chips whose code is a dimmer take values of 16 bits."""
         self.chips = distinct(chips)
-        self.full = [chip.max_duty for chip in self.chips]
+        self.full = []
         self.firsts = []
         self.count = 0
+        self._slots = []
         for chip in self.chips:
+            state, take, full = chip.state, chip.state.take, chip.max_duty
+            if deep and not chip.part.code_offset:
+                from .deep import Deep
+
+                dimmer = state.deep or Deep(state)  # type: ignore[arg-type]
+                take, full = dimmer.take, dimmer.full
+            self._slots.append((state, take, self.count))
+            self.full.append(full)
             self.firsts.append(self.count)
             self.count += len(chip)
-        self._slots = [(chip.state, first) for chip, first in zip(self.chips, self.firsts)]
 
     def show(self, values: "array[int]") -> bool:
         """Send what changed. False if a chip was out of reach; the others are still updated."""
         reached = True
-        for state, first in self._slots:
-            if (state.take(values, first) or not state.link.online) and not _deliver(state):
+        for state, take, first in self._slots:
+            if (take(values, first) or not state.link.online) and not _deliver(state):
                 reached = False
         return reached

@@ -19,6 +19,9 @@ class I2CState(State):
         return I2CLink(self, address, None if burst is None else bool(pick("burst", burst, SWITCH)))
 
     def flush(self) -> None:
+        if self.deep:
+            self.deep.flush(self._unsent)
+            self._unsent = 0
         while self._unsent:
             packed = pack(buffer, self.shown, self._given_codes, self._layout, self._unsent)
             if self.link.burst_write:
@@ -42,7 +45,7 @@ class I2CState(State):
     def _take_as_given(self) -> None:
         super()._take_as_given()
         part, reach = self.part, _REACH if self.link.burst_write else 1
-        self._layout = bytes(
+        self._layout = bytearray(
             (part.duty_register, part.duty_stride, part.duty_low_bits, part.sinks, reach)
         )
 

@@ -3,6 +3,13 @@
 import micropython
 from micropython import const
 
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from array import array
+
+    ptr8 = bytearray
+    ptr16 = array[int]
+
 # In a layout.
 _REGISTER = const(0)
 _STRIDE = const(1)

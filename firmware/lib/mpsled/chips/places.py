@@ -51,7 +51,7 @@ class Places:
     def wanted(self, state: "State", register: int) -> int:
         kind, channel = self.kinds[register], self.channels[register]
         if kind == CODE:
-            return state.analog[channel]
+            return state.codes[channel]
         if kind == LOW:
             return state.shown[channel] & self.masks[LOW]
         return state.shown[channel] >> state.part.duty_low_bits
@@ -67,8 +67,8 @@ class Places:
         """The first channel register that is wanted off its power-on value, or 0."""
         part = state.part
         channel = 0
-        if state.analog != self._plain:
-            while state.analog[channel] == part.power_on_code:
+        if state.codes != self._plain:
+            while state.codes[channel] == part.power_on_code:
                 channel += 1
             return part.code_register + channel * part.sinks * part.code_stride
         while state.shown[channel] == part.max_duty:

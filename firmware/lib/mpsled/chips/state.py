@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from ..bus.link import Link
+    from .deep import Deep
     from .enable import Line
     from .flags import Flags
     from .part import Part
@@ -63,6 +64,7 @@ class State:
     line: "Line | None" = None  # its enable pin
     flags: "Flags | None" = None  # see flags.of()
     watcher: "Watcher | None" = None
+    adopted_codes = 0  # mask of the channels whose code was read from the chip, and not given
     _raw: "Raw | None" = None
 
     def __init__(
@@ -87,7 +89,9 @@ class State:
         self.shown = self.buffered[:]
         self.regs = array("H", part.power_on)  # the settings registers
         self.regs[part.control] |= part.enable_bit
-        self.analog = bytearray([part.power_on_code] * part.channels)
+        self.analog = bytearray([part.power_on_code] * part.channels)  # the user's codes
+        self.codes = self.analog  # those in force, which differ only under deep dimming
+        self.deep: "Deep | None" = None
         self.edits = 0  # changes whenever settings or currents do
         self.guard: "Watcher | None" = None  # the watcher, while it must look before each write
         self._pending = _START
@@ -145,15 +149,29 @@ class State:
 
     def take(self, duties: "array[int]", first: int) -> int:
         """Make duties from `first` on the frame. Nonzero if anything is left to send."""
-        self._unsent |= commit(duties, first, self.buffered, self.shown, len(self.shown))
+        changed = commit(duties, first, self.buffered, self.shown, len(self.shown))
+        self._unsent |= changed
+        if changed and self.deep:
+            self.deep.follow(changed)
+        return self._unsent | self._pending
+
+    def recoded(self, changed: int) -> int:
+        """Deep dimming has changed the codes and duties of these channels. Return as take()."""
+        self._unsent |= changed
         return self._unsent | self._pending
 
     def set_duty(self, channel: int, duty: int) -> None:
         self.buffered[channel] = self.shown[channel] = duty
         self._unsent |= 1 << channel
+        if self.deep:
+            self.deep.follow(1 << channel)
 
     def set_code(self, channel: int, code: int) -> None:
         self.analog[channel] = code
+        if self.adopted_codes:
+            self.adopted_codes &= ~(1 << channel)
+        if self.deep:
+            self.deep.follow(0)
         self._mark(1 << _CODE + channel)
 
     def change(self, regs: "array[int]", analog: bytearray, forced: int = 0) -> None:
@@ -198,8 +216,14 @@ class State:
 
     def adopt(self, regs: "array[int]", analog: bytearray, duties: "array[int]") -> None:
         """Take what a running chip holds as wanted, with nothing pending."""
-        self.regs, self.analog = regs, analog
-        self.take(duties, 0)
+        self.regs = regs
+        commit(duties, 0, self.buffered, self.shown, len(duties))
+        if "current_ma" not in self.asked:
+            self.adopted_codes = (1 << len(analog)) - 1
+        if self.deep:
+            self.deep.resume(analog)
+        else:
+            self.analog[:] = analog
         self._take_as_given()
         self._pending = self._unsent = 0
 
@@ -296,8 +320,9 @@ class State:
     def _send_codes(self, rising: bool) -> None:
         part = self.part
         for channel in range(len(self.analog) if self._pending >> _CODE & 0xFFFF else 0):
-            code = self.analog[channel]
-            due = rising or code <= self._given_codes[channel]
+            code = self.codes[channel]
+            # Deep frames carry their codes, and keep no record of those given.
+            due = rising or code <= self._given_codes[channel] and not self.deep
             if due and self._pending >> _CODE + channel & 1:
                 for sink in range(channel * part.sinks, (channel + 1) * part.sinks):
                     self.link.write(part.code_register + sink * part.code_stride, code)
@@ -307,7 +332,7 @@ class State:
     def _take_as_given(self) -> None:
         """What the chip holds is kept only to tell whether a change lowers the light."""
         self._given = array("H", [self.wanted(register) for register in range(len(self.regs))])
-        self._given_codes = self.analog[:]
+        self._given_codes = self.codes[:]
 
     def _mark(self, pending: int) -> None:
         self._pending |= pending

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _TICK_MS = const(20)
 _SET_UP = (
     "bus.crc_tables chips.adopt chips.currents chips.refresh chips.start wording"
-    " light.colour light.curves light.zone_spec"
+    " light.curves light.zone_spec"
 )
 _DIM_STEP = const(8)  # of brightness in a tick: down in about half a second
 

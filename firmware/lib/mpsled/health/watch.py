@@ -162,7 +162,7 @@ class Watch:
     def _settings_show_a_reset(self) -> bool:
         state, part = self.state, self.state.part
         if not part.power_on[part.control] & part.enable_bit:
-            # Its other settings are in doubt on an MPQ3324, and the factory can change an MP3320A's.
+            # The rest is in doubt on an MPQ3324, and the factory can change an MP3320A's.
             return state.is_on()
         for register in range(len(state.regs)):
             if (

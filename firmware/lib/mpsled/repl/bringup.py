@@ -141,7 +141,7 @@ class _UartCheck:
         frame = b"\x55" + body + bytes((_crc(self._table, body) ^ damage,))
         uart.write(frame)
         sleep_ms(_LISTEN_MS)
-        heard = uart.read(uart.any()) if uart.any() else b""
+        heard = uart.any() and uart.read(uart.any()) or b""
         print(f"     sent {_hex(frame)}, heard {_hex(heard)}")
         self._echo = heard[: len(frame)] == frame
         return frame, heard[len(frame) :] if self._echo else heard

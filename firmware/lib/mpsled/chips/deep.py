@@ -1,0 +1,86 @@
+"""Deep dimming: the darkest light by a channel's current code as well as its duty.
+
+The user's code, `state.analog`, stays the ceiling. `state.codes` has those in force.
+"""
+
+from array import array
+
+from micropython import const
+
+from ..bus.i2c import buffer
+from .kernels_deep import pack, split
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .i2c_state import I2CState
+
+
+class Deep:
+    """One chip's. Its values run to `full`, in 16 bits."""
+
+    def __init__(self, state: "I2CState") -> None:
+        part = state.part
+        self._state = state
+        self._per = 0xFFFF // part.max_duty
+        self.full = self._per * part.max_duty
+        self._values = array("H", state.shown)
+        together = part.channels if part.code_stride == 1 else 0
+        self._layout = bytearray((part.code_register, together, part.duty_low_bits, part.sinks))
+        state.deep = self
+        self.resume(state.analog)
+
+    def resume(self, codes: bytearray) -> None:
+        """Go on from the light that these codes give with the shown duties."""
+        state = self._state
+        state.codes = codes = codes[:]
+        if state.adopted_codes:
+            self._guess_ceilings()
+        for i, ceiling in enumerate(state.analog):
+            light = -(-state.shown[i] * self._per * codes[i] // (ceiling or 1))
+            self._values[i] = min(light, self.full)
+        self._buffers = (self._values, state.analog, codes, state.buffered, state.shown)
+
+    def take(self, duties: "array[int]", first: int) -> int:
+        """As State.take(), for values that run to `full`."""
+        changed = split(duties, first, self._buffers, len(self._values), self._per)
+        return self._state.recoded(changed)
+
+    def follow(self, plain: int) -> None:
+        """After a ceiling has changed, or the channels in a mask have been given a plain duty."""
+        state = self._state
+        for i in range(len(self._values)):
+            if plain >> i & 1:
+                self._values[i] = state.shown[i] * self._per
+        # What the user has buffered is not shown yet, so the duties go to a copy.
+        buffers = (self._values, state.analog, state.codes, self._values[:], state.shown)
+        before = state.shown[:]
+        state.recoded(split(self._values, 0, buffers, len(before), self._per))
+        for i in range(len(before)):
+            if state.buffered[i] == before[i]:
+                state.buffered[i] = state.shown[i]
+
+    def flush(self, unsent: int) -> None:
+        state = self._state
+        size = pack(buffer, state.shown, state.codes, self._layout, unsent)
+        if state.link.burst_write:
+            state.link.send(size)
+        else:
+            first = buffer[0]
+            for i in range(size - 1):
+                state.link.write(first + i, buffer[i + 1])
+
+    def _guess_ceilings(self) -> None:
+        """An adopted channel may have been deep in the dark, where its code is not its current.
+
+        If that fits, it gets the current of the chip's bright channels, or else the default.
+        """
+        state, part = self._state, self._state.part
+        pairs = list(zip(state.codes, state.shown))
+        bright = [code for code, duty in pairs if duty >= part.top_code or code > 1 and not duty]
+        guess = max(bright) if bright else part.power_on_code
+        for i, (code, duty) in enumerate(pairs):
+            fits = guess * (duty - 1) < code * duty and (duty or code == 1)
+            if state.adopted_codes >> i & 1:
+                state.analog[i] = guess if fits and code < guess else code
+        state.adopted_codes = 0
+        state.edits += 1
