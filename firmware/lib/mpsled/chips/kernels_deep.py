@@ -57,7 +57,10 @@ def pack(out: ptr8, duties: ptr16, codes: ptr8, layout: ptr8, unsent: int) -> in
     `layout` is the first code register, the channels whose codes lie together before all the
     duties (0 if each lies before its own), the low bits of a duty, and the sinks in a channel.
     """
-    register, together, low_bits, sinks = layout[0], layout[1], layout[2], layout[3]
+    register = layout[0]  # one by one: viper would unpack a tuple into objects
+    together = layout[1]
+    low_bits = layout[2]
+    sinks = layout[3]
     size = 1
     while size <= together:
         out[size] = codes[size - 1]
