@@ -1,5 +1,6 @@
 """From a board file to its description, drivers, panel and player, with no hardware touched."""
 
+from ..checks import refuse
 from ..light.panel import Panel
 from ..light.player import Player
 from .describe import describe
@@ -10,6 +11,7 @@ from .section import Section, error
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .description import Description
+    from .streams import Stream
 
 
 def build(source: object) -> "tuple[Description, Player]":
@@ -47,6 +49,8 @@ def _player(description: "Description", top: Section) -> Player:
         section = Section(("zones", zone.name), top.members["zones"][zone.name])
         # More items than channels hold a repeat, and need not all be expanded to show it.
         section.call("", panel.add_zone, zone.name, zone.channels[: len(panel) + 1], **zone.options)
+    for i, stream in enumerate(description.live):
+        _fit(stream, Section(("live", i), top.members["live"][i]), panel)
     player = Player(panel, description.fps)
     cues = description.cues
     for i, cue in enumerate(cues):
@@ -57,3 +61,12 @@ def _player(description: "Description", top: Section) -> Player:
     # MicroPython's sort is not stable, and cues that start together keep the file's order.
     description.cues = [cues[i] for _, i in sorted((c.after_ms, i) for i, c in enumerate(cues))]
     return player
+
+
+def _fit(stream: "Stream", section: Section, panel: Panel) -> None:
+    from .streams import fit
+
+    if stream.zone is not None and stream.zone not in panel.zones:
+        choices = panel.zones or "left out, as the file has no zones"
+        raise section.error("zone", str(refuse("zone", stream.zone, choices)))
+    fit(stream, section, len(panel if stream.zone is None else panel.zones[stream.zone].channels))

@@ -9,6 +9,10 @@ from .description import Area, Bus, Cue, Description, Monitoring, Placed
 from .pins import Pins
 from .section import Section, error, flat, plain
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .inputs import Input
+
 
 def describe(values: object) -> Description:
     """What only a panel can judge, such as a zone's channels, is left to build()."""
@@ -19,6 +23,11 @@ def describe(values: object) -> Description:
     top.allow(keys.TOP)
     pins = Pins(top["mcu"])
     found = Description(name=top["name"], mcu=pins.mcu, pins=pins.taken, chips=[])
+    found.wifi, found.live, found.inputs, found.dimmer = None, [], [], None
+    if top["wifi"] is not None:
+        from .streams import describe_wifi
+
+        found.wifi = describe_wifi(top.inner("wifi"), pins)
     found.buses = [_bus(name, section, pins) for name, section in top.named("buses")]
     if not found.buses:
         raise top.error("buses", "needs at least one bus")
@@ -29,8 +38,8 @@ def describe(values: object) -> Description:
     found.curve = _curve(top["curve"])
     found.brightness, found.budget_ma, found.fps = top["brightness"], top["budget_ma"], top["fps"]
     found.zones = [_zone(name, section) for name, section in top.named("zones")]
-    found.cues = [_cue(section) for section in top.each("effects")]
     found.monitor = _monitor(top.inner("monitor"), pins, found.chips)
+    _controls(top, pins, found)
     found.safe_level = top["safe_level"]
     low, high = [500, 8388] if pins.rp2 else [1000, 60_000]
     found.watchdog_ms = top.first("watchdog_ms", keys.Key("whole", None, low, high))
@@ -61,7 +70,7 @@ def _chips(section: Section, pins: Pins, found: Description) -> None:
     """One entry of "chips", which may stand for several."""
     driver = getattr(mpsled, section.which("chip", keys.CHIPS))
     part = driver.part
-    setting_keys = keys.options(part.setting_names + (("burst",) if part.bus == "i2c" else ()))
+    setting_keys = keys.settings_of(part)
     section.allow(keys.CHIP, setting_keys)
     bus = _bus_of(section, found.buses)
     if bus.type != part.bus:
@@ -112,16 +121,42 @@ def _zone(name: str, section: Section) -> Area:
     return Area(name=name, channels=flat(options.pop("channels")), options=options)
 
 
-def _cue(section: Section) -> Cue:
+def _controls(top: Section, pins: Pins, found: Description) -> None:
+    """What decides the light. A file pays for the modules of only those keys that it has."""
+    inputs: "dict[str, Input]" = {}
+    for name, section in top.named("inputs"):
+        from .inputs import describe_input
+
+        inputs[name] = describe_input(name, section, pins, found.wifi is not None)
+        found.inputs.append(inputs[name])
+    if top["dimmer"] is not None:
+        from .inputs import describe_dimmer
+
+        found.dimmer = describe_dimmer(top, inputs)
+    found.cues = [_cue(section, inputs) for section in top.each("effects")]
+    if top["live"] != []:
+        from .streams import describe_streams
+
+        found.live = describe_streams(top, pins)
+
+
+def _cue(section: Section, inputs: "dict[str, Input]") -> Cue:
     kind, names = keys.EFFECTS[section.which("effect", keys.EFFECTS)]
     option_keys = keys.options(names.split())
     section.allow(keys.CUE, option_keys)
+    when, priority = None, section["priority"]
+    if section["when"] is not None:
+        from .inputs import describe_when
+
+        when = describe_when(section, inputs)
     return Cue(
         effect=section.call("", getattr(effects, kind), **section.given(option_keys)),
         zone=section["zone"],
         after_ms=section["after_ms"],
         fade_ms=section["fade_ms"],
         ease=section["fade_ease"],
+        priority=(1 if when else 0) if priority is None else priority,
+        when=when,
     )
 
 

@@ -6,8 +6,12 @@ if TYPE_CHECKING:
 
     from ..chips.chip import Chip
     from ..light.player import Effect
+    from .inputs import Input
+    from .streams import Stream, Wifi
 
     Path = tuple[str | int, ...]  # the keys and indexes that lead to a value
+    # Any of the outer list, and all of an inner: an input and its value, or None for "not zero".
+    Condition = list[list[tuple[str, int | None]]]
 
 
 class BoardError(ValueError):
@@ -64,6 +68,8 @@ class Cue(Record):
     after_ms: int
     fade_ms: int
     ease: str
+    priority: float
+    when: "Condition | None"
 
 
 class Monitoring(Record):
@@ -88,3 +94,7 @@ class Description(Record):
     monitor: Monitoring
     safe_level: int
     watchdog_ms: "int | None"
+    inputs: "list[Input]"
+    dimmer: "str | None"  # an input's name
+    wifi: "Wifi | None"
+    live: "list[Stream]"

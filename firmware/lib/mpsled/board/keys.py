@@ -7,6 +7,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Collection
 
+    from ..chips.part import Part
+
 FORMAT = 1
 REQUIRED = ...  # in place of a default
 DAY_MS = 86_400_000
@@ -16,6 +18,7 @@ class Key:
     """What a key holds. `kind` is one of:
 
     whole    a whole number from `low` to `high`
+    number   the same, or a fraction
     choice   one of `choices`; names may be in any case
     text     a text, as it stands
     pin      a GPIO
@@ -78,6 +81,11 @@ TOP = {
     "monitor": Key("nested", {}),
     "safe_level": Key("whole", 0, 0, 255),
     "watchdog_ms": Key("whole", None, 500, 60_000),  # each MCU takes a part of this
+    # The tables for these are in the modules inputs and streams.
+    "inputs": Key("nested", {}),
+    "dimmer": Key("text"),
+    "wifi": NESTED,
+    "live": Key("nested", []),
 }
 
 # By the bus's "type".
@@ -129,6 +137,8 @@ CUE = {
     "after_ms": Key("whole", 0, 0, DAY_MS),
     "fade_ms": Key("whole", 0, 0, DAY_MS),
     "fade_ease": Key("choice", "in_out", choices=("linear", "in", "out", "in_out")),
+    "when": NESTED,
+    "priority": Key("number", None, 0, 255),
 }
 
 MONITOR = {
@@ -145,3 +155,7 @@ def options(names: "Collection[str]") -> "dict[str, Key]":
     if "frames" in table:
         table["frames"] = Key("option", REQUIRED)
     return table
+
+
+def settings_of(part: "Part") -> "dict[str, Key]":
+    return options(part.setting_names + (("burst",) if part.bus == "i2c" else ()))

@@ -19,6 +19,8 @@ def about_word(word: str, after: bytes) -> str:
     """Why something outside quotes is no value. `word` is its ASCII, up to the bytes `after`."""
     if after[:3] in _CURLY:
         return _CURLY_CAUSE
+    if word[:3] == "```":
+        return "this line of backticks was copied with the text: remove it"
     if word[:1] in ("'", "`"):
         return 'texts and keys need double quotes (")'
     if word[:1] == "#":
@@ -75,7 +77,7 @@ def nearest(word: str, known: "Iterable[str]") -> "str | None":
     word = word[:40].strip().lower()
     close = []
     for name in known:
-        distance = _distance(word, name.lower())
+        distance = _distance(word, name[:50].lower())
         short, long = sorted((word, name.lower()), key=len)
         if distance <= (len(long) + 1) // 3 or len(short) > 2 and long.startswith(short):
             close.append((distance, name))
@@ -90,9 +92,13 @@ def unknown(what: str, word: str, known: "list[str]") -> str:
 def _as_json(message: str) -> str:
     """Drivers and effects word their complaints for Python."""
     parts = message.split("'")
-    for i in range(0, len(parts), 2):  # those outside quotes
-        parts[i] = parts[i].replace("True", "true").replace("False", "false")
-        parts[i] = parts[i].replace("None", "null")
+    quoted = False
+    for i, part in enumerate(parts):
+        if not quoted:
+            parts[i] = (
+                part.replace("True", "true").replace("False", "false").replace("None", "null")
+            )
+        quoted = not quoted and not part[-1:].isalpha()  # after a letter, it is an apostrophe
     return "'".join(parts)
 
 

@@ -35,7 +35,7 @@ class Pins:
         if mcu == "esp32" and pin >= 34 and output:
             raise section.error(key, f"pin {pin} of the esp32 is input only")
         if pin not in self.taken:
-            self.taken[pin] = name_of(section.path + (key,))
+            self.taken[pin] = name_of(section.path + (key,) if key else section.path)
             self._shared[pin] = shared
         elif not shared or shared != self._shared[pin]:
             raise section.error(key, f"pin {pin} is already taken by {self.taken[pin]}")

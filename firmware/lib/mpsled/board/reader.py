@@ -26,7 +26,7 @@ def check_size(size: int) -> None:
         raise BoardError("the file is too large: a board file has at most 4 MB")
 
 
-def number(text: str) -> "int | float | None":
+def number_in(text: str) -> "int | float | None":
     """The value of 12, -1.5, 4e5 or 0x30. None for any other text."""
     text = text.lower()
     digits = text[1:] if text[:1] in "+-" else text
@@ -177,7 +177,7 @@ class Reader:
         word = data[at:end].decode()
         if word.lower() in _WORDS:
             return _WORDS[word.lower()]
-        value = number(word)
+        value = number_in(word)
         if value is None:
             from .mistakes import about_word
 

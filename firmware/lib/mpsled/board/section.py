@@ -1,8 +1,8 @@
 """Takes the values out of one object of a board file, with errors that say where they are."""
 
-from ..checks import refuse, whole
+from ..checks import number, refuse, whole
 from .keys import REQUIRED, Key
-from .reader import MOST_DEPTH, number
+from .reader import MOST_DEPTH, number_in
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def plain(value: "Any", depth: int = 2) -> "Any":
         if word in ("true", "false"):
             return word == "true"
         # "1.500" may be 1500 as well as 1.5.
-        found = None if word[-4:-3] == "." and word[:1] != "0" else number(word)
+        found = None if word[-4:-3] == "." and word[:1] != "0" else number_in(word)
         value = value if found is None else found
     return int(value) if isinstance(value, float) and abs(value) < 1e9 and value % 1 == 0 else value
 
@@ -132,6 +132,8 @@ class Section:
             return rule.default
         if rule.kind == "whole":
             return self.call(key, whole, key, _scaled(value), rule.low, rule.high)
+        if rule.kind == "number":
+            return self.call(key, number, key, plain(value), rule.low, rule.high)
         if rule.kind == "choice":
             return self.choose(key, value, rule.choices)
         if rule.kind == "text" and not isinstance(value, str):
