@@ -367,3 +367,20 @@ def test_an_mp3320a_at_full_duty_that_is_adopted_in_a_fault_standby_stays_there(
     sim.advance(ms=30)
     type(chip)(I2C(0), 0x60, adopt=True)
     assert not model.on
+
+
+@pytest.mark.parametrize(
+    "part, settings, latches",
+    [(part, {"latch": latch}, latch) for part in ("MPQ3326B", "MP3324") for latch in (False, True)]
+    + [("MPQ7225", {"latch": False}, False), ("MP3320A", {"short_action": "flag"}, False)]
+    + [("MP3320A", {"short_action": action}, True) for action in ("channel_off", "standby")],
+)
+def test_faulty_lasts_as_long_as_the_led_is_out(sim, part, settings, latches):
+    chip, model = pair(sim, part, **settings)
+    log, periods = watch(sim, chip)
+    seen = []
+    for step in (model.plug, lambda: model.short(1), model.repair, chip.rearm, model.unplug):
+        step()
+        periods(6)
+        seen.append(log.monitor.faulty())
+    assert seen == [False, True, latches, False, True]

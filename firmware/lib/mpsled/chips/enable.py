@@ -105,7 +105,7 @@ class Line:
 
     def cycle(self) -> None:
         """Reset every chip on the pin."""
-        self.pin.value(0)
+        self._park()
         sleep_us(_LOW_US)
         if not self.wake(self.states, []):
             self._park()
@@ -134,6 +134,7 @@ class Line:
         self._changed, self._rest_us = ticks_us(), 0
         for state in self.states:
             state.restart()
+            state.latched = 0
 
     def _age_us(self) -> int:
         return ticks_diff(ticks_us(), self._changed)

@@ -101,6 +101,13 @@ class Flags:
             sets[_FRESH + word] &= ~sets[_ACTIVE + word]
             sets[_ACTIVE + word] = 0
 
+    def active(self) -> bool:
+        """True while a fault that was reported is not known to have ended."""
+        sets = self._sets
+        return bool(
+            sets[_ACTIVE + OPEN] & self.enabled() | sets[_ACTIVE + SHORT] | sets[_ACTIVE + OTHER]
+        )
+
     def fresh(self, word: int) -> int:
         return self._sets[_FRESH + word]
 

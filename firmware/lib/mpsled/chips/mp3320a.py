@@ -104,7 +104,7 @@ class _State(I2CState):
             self._enabled = False
         super().write(register, value)
         if register == _MODE and value & _EN and not self._enabled:
-            self._enabled, self._tripped = True, 0
+            self._enabled, self._tripped, self.latched = True, 0, 0
 
     def wrote(self, register: int, value: int) -> None:
         # Even the first write waits: the chip may still be on after the MCU has restarted.
@@ -116,7 +116,10 @@ class _State(I2CState):
         found[1] = value >> 4
 
     def flagged(self, word: int, bits: int) -> None:
-        self._tripped |= 0x30 << 2 * word & 0xFF
+        if word < 2:
+            self._tripped |= 0x30 << 2 * word
+            if self.regs[_PROTECTION] & 0x20 << 2 * word:  # "channel_off" or "standby"
+                self.latched |= bits
 
     def catch_up(self) -> None:
         """It can choose a standby only with settings that a reset would have wiped."""

@@ -43,7 +43,6 @@ class MPQ7225State(State):
 
     muted = False  # LED faults are kept off /FS for now
     _latching = True  # the chip may have been in latch mode since its flags were last read
-    _latched = False  # a fault that only EN or a power cycle ends
 
     def make_link(self, address: int, burst: object) -> UartLink:
         return UartLink(self, address, None)
@@ -88,21 +87,23 @@ class MPQ7225State(State):
         found[register - _DIAG_STAT_1] = value
 
     def flagged(self, word: int, bits: int) -> None:
-        if bits & _ISET if word == 2 else self._latching:
-            self._latched = True
+        if word < 2:
+            self.latched |= bits if self._latching else 0
+        elif bits & _ISET:
+            self.latched = 0xFFFF
 
     def found_reset(self) -> None:
         super().found_reset()
-        self._latching, self._latched = True, False
+        self._latching = True
 
     def catch_up(self) -> None:
         """A power cycle, which ends a latch, has also put the chip back in latch mode."""
         hiccup = not (self.regs[_DEV_CFG_2] & _LATCH_EN or self._latching)
-        if self._latched and hiccup and self.link.read(_DEV_CFG_2, 1)[0] & _LATCH_EN:
+        if self.latched and hiccup and self.link.read(_DEV_CFG_2, 1)[0] & _LATCH_EN:
             self.found_reset()
 
     def before_rearm(self) -> None:
-        if not self.line and (self.regs[_DEV_CFG_2] & _LATCH_EN or self._latched):
+        if not self.line and (self.regs[_DEV_CFG_2] & _LATCH_EN or self.latched):
             raise ValueError(
                 f"{self} is released from latch mode only by its EN pin or a power cycle:"
                 + " pass en=Pin(...). latch=False frees no channel, and ISET faults always latch"

@@ -65,6 +65,7 @@ class State:
     flags: "Flags | None" = None  # see flags.of()
     watcher: "Watcher | None" = None
     adopted_codes = 0  # mask of the channels whose code was read from the chip, and not given
+    latched = 0  # mask of the channels that a fault holds off, as far as the flags have told
     _raw: "Raw | None" = None
 
     def __init__(
@@ -198,6 +199,7 @@ class State:
 
     def found_reset(self) -> None:
         """The chip has lost its registers."""
+        self.latched = 0
         self.restart()
         if self.watcher:
             self.watcher.was_reset()
@@ -297,6 +299,8 @@ class State:
         value = self.wanted(control) & ~(self.part.enable_bit | bits)
         self._pending |= 1 << control
         self.write(control, value)
+        if self.latched and not self.part.flags_once:  # assumed: the enable bit frees them
+            self.latched = 0
         if value == self.wanted(control):
             self._pending ^= 1 << control
 
@@ -375,6 +379,8 @@ class State:
 
     def flagged(self, word: int, bits: int) -> None:
         """Take note of fault flags that were just read: open, short or other, by `word`."""
+        if word < 2 and self.part.choices["latch"].value(self.regs):
+            self.latched |= bits
 
     def correct_adopted(self, regs: "array[int]") -> None:
         """Mend the settings registers that were read from a running chip."""

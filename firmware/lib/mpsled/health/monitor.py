@@ -109,6 +109,13 @@ class FaultMonitor:
                 return True
         return False
 
+    def faulty(self) -> bool:
+        """True while an LED is known to be broken or latched off, or a chip is hot or offline."""
+        for watch in self._watches:
+            if watch.faulty():
+                return True
+        return False
+
     def mended(self) -> int:
         """How often the rolling read-back has found and mended a register."""
         return sum(watch.mended for watch in self._watches)

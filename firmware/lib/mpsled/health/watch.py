@@ -105,6 +105,17 @@ class Watch:
             self._next = (first + count) % len(kinds)
             self._mend(first, count)
 
+    def faulty(self) -> bool:
+        state, flags = self.state, self.flags
+        if self.offline or self.spell and self.spell.hot or flags.stirring and flags.active():
+            return True
+        # An MPQ7225 flags a fault once, but shows in its status byte one that it is retrying.
+        if getattr(state.link, "status", 0) & 0x30 and not state.part.choices["latch"].value(
+            state.regs
+        ):
+            return True
+        return bool(state.latched and state.latched & flags.enabled())
+
     def end_period(self) -> None:
         """A flag comes back only while its channel is lit, so tell which were all period."""
         state = self.state
