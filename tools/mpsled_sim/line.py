@@ -14,7 +14,9 @@ class Line:
 
     def __init__(self, clock: Clock) -> None:
         self.drive: int | None = None  # what the MCU puts on it
-        self.pull_up = False
+        self.pull_up = self.pull_down = False
+        self.tied: int | None = None  # by a closed contact
+        self.idle = 0  # with no pull in the MCU: a contact is taken to have its own resistor
         self.enables: list[Model] = []
         self.faults: list[Model] = []
         self._clock = clock
@@ -26,10 +28,12 @@ class Line:
         """Return the level now."""
         if self.drive is not None:
             return self.drive
+        if self.tied is not None:
+            return self.tied
         for model in self.faults:
             if model.fault_low:
                 return 0
-        return 1 if self.faults or self.pull_up else 0
+        return 1 if self.faults or self.pull_up else 0 if self.pull_down else self.idle
 
     def listen(self, on_edge: "Callable[[int], None] | None") -> None:
         """Have `on_edge` called with the new level at every edge from now on."""

@@ -2,6 +2,7 @@
 
 from . import runtime
 from .clock import Clock
+from .controls import Contact, Potentiometer
 from .hooks import install
 from .i2c_wire import I2CWire
 from .line import Line
@@ -46,6 +47,8 @@ class Sim:
         self._i2c: dict[object, I2CWire] = {}
         self._uart: dict[int, UartWire] = {}
         self._lines: dict[int | str, Line] = {}
+        self._contacts: dict[int, Contact] = {}
+        self._knobs: dict[int, Potentiometer] = {}
         self._peripherals: dict[tuple[type, object], Any] = {}
         self._network: Network | None = None
         self._desks: dict[int | str, Desk] = {}
@@ -104,6 +107,18 @@ class Sim:
 
             self._desks[pin] = Desk(self.clock)
         return self._desks[pin]
+
+    def contact(self, pin: int, active: str = "low") -> Contact:
+        """Return the switch or button on a GPIO. The first call says which level it closes to."""
+        if pin not in self._contacts:
+            self._contacts[pin] = Contact(self.clock, self.line(pin), active)
+        return self._contacts[pin]
+
+    def knob(self, pin: int) -> Potentiometer:
+        """Return the potentiometer on an ADC pin."""
+        if pin not in self._knobs:
+            self._knobs[pin] = Potentiometer()
+        return self._knobs[pin]
 
     def peripheral(self, kind: type, id: object) -> "Any":
         """Return the board's one object of a `machine` class and id, blank when first asked for."""

@@ -48,6 +48,7 @@ class Pin:
             self._mode = mode
         if pull != -1:
             self._line.pull_up = pull == Pin.PULL_UP
+            self._line.pull_down = pull == Pin.PULL_DOWN
         self.value(self._output if value is None else value)
 
     def value(self, _level: object = None) -> int | None:
@@ -82,6 +83,13 @@ class Pin:
         for name in options:
             if name != ("hard" if self._sim.rp2 else "wake"):
                 raise TypeError("extra keyword arguments given")
+        depth = unlock_heap()
+        try:
+            self._listen(handler, trigger)
+        finally:
+            relock_heap(depth)
+
+    def _listen(self, handler: "Callable[[Pin], object] | None", trigger: int | None) -> None:
         if handler is None:
             self._line.listen(None)
             return

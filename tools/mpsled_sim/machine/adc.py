@@ -1,0 +1,28 @@
+"""machine.ADC"""
+
+from ..runtime import current_sim, relock_heap, unlock_heap
+from .pin import pin_number
+
+_RP2_PINS = range(26, 30)
+_READ_US = 2
+
+
+class ADC:
+    """Reads `sim.knob(pin)`, in 12 bits."""
+
+    def __init__(self, pin: object) -> None:
+        self._sim = sim = current_sim()
+        if sim.rp2 and pin in range(4):  # a channel's number
+            pin = _RP2_PINS[pin]  # type: ignore[call-overload]
+        if sim.rp2 and pin_number(pin) not in _RP2_PINS:
+            raise ValueError("Pin doesn't have ADC capabilities")
+        self._knob = sim.knob(pin_number(pin))
+
+    def read_u16(self) -> int:
+        depth = unlock_heap()
+        try:
+            self._sim.advance(us=_READ_US)
+            raw = self._knob.read_12_bits()
+            return raw << 4 | raw >> 8
+        finally:
+            relock_heap(depth)
