@@ -52,7 +52,7 @@ def compile_file(source: Path, arch: str | None) -> bytes:
 
 def holds_viper(source: Path) -> bool:
     """Such a module compiles only for an architecture. The package marks it by its name."""
-    return source.name.startswith(("kernels", "_viper_"))
+    return source.name.startswith("kernels")
 
 
 def build_file(source: Path, target: Target) -> tuple[str, bytes]:
