@@ -2,6 +2,7 @@
 
 import ast
 import json
+import re
 import subprocess
 import sys
 
@@ -113,6 +114,20 @@ def test_flash_replaces_the_flat_package_and_drops_emptied_folders(small_package
         assert set(files_on(pico)) == {*theirs, *new, "main.py", "board.json"}
         code = "import mpsled, os\nprint(mpsled.WORD, 'gone' in os.listdir('/lib/mpsled'))"
         assert pico.run(code) == "new False\n"
+
+
+def test_the_wifi_password_is_stored_unseen_and_kept(small_package, tmp_path, monkeypatch, capsys):
+    config = json.loads(paths.find_board("pico_demo").read_text()) | {"wifi": {"hostname": "lamp"}}
+    (tmp_path / "b.json").write_text(json.dumps(config))
+    (tmp_path / "mpsled/__init__.py").write_text("")
+    monkeypatch.setenv("MPSLED_WIFI_PASSWORD", "hunter2 'ä'")
+    with Pico() as pico:
+        assert flash(pico, str(tmp_path / "b.json"), "--wifi", "My home") == 0
+        pico.wait(150)
+        assert flash(pico, str(tmp_path / "b.json")) == 0
+        pico.wait(150)
+        assert pico.run("print(open('/wifi.txt').read())") == "My home\nhunter2 'ä'\n\n"
+    assert not re.search("hunter|Warning", "".join(capsys.readouterr()))
 
 
 @pytest.mark.parametrize("name", ["main.py", "board.json"])

@@ -1,11 +1,15 @@
 """The parts of `mpsled flash` that need no board. host_tests/pico/test_install.py has the rest."""
 
+import contextlib
+import json
 import socket
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
+from mpremote.transport import TransportError, TransportExecError
 
-from mpsled_tools import UserError, cli, device, flash
+from mpsled_tools import UserError, cli, device, flash, paths, wifi
 from mpsled_tools.mpy import Target, build_folder
 
 
@@ -80,3 +84,72 @@ def test_source_is_sent_where_a_mpy_would_not_load(mpy, plain, viper, tmp_path):
     (tmp_path / "bus/kernels_crc.py").write_text("@micropython.viper\ndef f(): pass")
     files = build_folder(tmp_path, Target.from_board(mpy), "/")
     assert set(files) == {f"/bus/plain.{plain}", f"/bus/kernels_crc.{viper}"}
+
+
+SECRET = "hunter2 pässword "
+
+
+@pytest.fixture
+def wifi_board(tmp_path, monkeypatch):
+    monkeypatch.setenv(wifi.VARIABLE, SECRET)
+    config = json.loads(paths.find_board("esp32_lamp").read_text())
+    (tmp_path / "b.json").write_text(json.dumps(config | {"wifi": {"hostname": "lamp"}}))
+    return str(tmp_path / "b.json")
+
+
+@pytest.mark.parametrize("password", ["", "8 chars!", "x" * 63, "aF" * 32, SECRET])
+def test_the_password_comes_from_a_prompt_or_else_the_environment(password, monkeypatch):
+    monkeypatch.delenv(wifi.VARIABLE, raising=False)
+    monkeypatch.setattr("getpass.getpass", lambda prompt: password)
+    assert wifi.credentials("Café") == f"Café\n{password}\n".encode()
+    monkeypatch.setenv(wifi.VARIABLE, "from outside")
+    assert wifi.credentials("Café") == "Café\nfrom outside\n".encode()
+
+
+# IEEE 802.11: a passphrase has 8 to 63 characters, a raw key 256 bits, an SSID up to 32 bytes.
+@pytest.mark.parametrize(
+    "ssid, password, cause",
+    [
+        ("home", "hunter2", "8 to 63"),
+        ("home", "hunter2!" * 8, "8 to 63"),
+        ("home", "hunter2\nmore", "one line"),
+        ("home", "hunter2\udce4", "UTF-8"),
+        ("", SECRET, "1 to 32 bytes"),
+        ("é" * 17, SECRET, "not 34"),
+    ],
+)
+def test_bad_credentials_are_refused_unquoted(
+    wifi_board, monkeypatch, capsys, ssid, password, cause
+):
+    monkeypatch.setenv(wifi.VARIABLE, password)
+    line = refusal(capsys, wifi_board, "--wifi", ssid)
+    assert cause in line and "hunter" not in line
+
+
+def test_wifi_needs_its_key_and_a_password(wifi_board, monkeypatch, capsys):
+    assert 'needs the key "wifi"' in refusal(capsys, "esp32_lamp", "--wifi", "home")
+    monkeypatch.delenv(wifi.VARIABLE)
+    monkeypatch.setattr("getpass.getpass", Mock(side_effect=EOFError))
+    assert wifi.VARIABLE in refusal(capsys, wifi_board, "--wifi", "home")
+
+
+@pytest.mark.parametrize("more", [[SECRET], ["--password", SECRET], [f"--wifi-password={SECRET}"]])
+def test_a_password_on_the_command_line_is_refused_unquoted(wifi_board, capsys, more):
+    with pytest.raises(SystemExit):
+        cli.main(["flash", wifi_board, "--wifi", "home", *more])
+    err = capsys.readouterr().err
+    assert "takes none here" in err and "hunter" not in err
+
+
+@pytest.mark.parametrize(
+    "error", [TransportError(SECRET), TransportExecError(b"", SECRET), OSError(28, SECRET)]
+)
+def test_a_failed_write_does_not_quote_the_password(wifi_board, monkeypatch, capsys, error):
+    board = Mock(eval=lambda code: b"", fs_writefile=Mock(side_effect=error))
+    monkeypatch.setattr(device, "connect", lambda port: contextlib.nullcontext(board))
+    monkeypatch.setattr(device, "identify", lambda board: ("Lamp with ESP32", None))
+    monkeypatch.setattr(flash, "build_folder", lambda *_: {})
+    monkeypatch.setattr(flash, "_install", lambda *_: None)
+    assert cli.main(["flash", wifi_board, "--wifi", "home", "--force"]) == 1
+    out, err = capsys.readouterr()
+    assert "could not write /wifi.txt" in err and "hunter" not in out + err

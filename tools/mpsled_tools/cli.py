@@ -15,6 +15,7 @@ from mpsled_tools import UserError
 COMMANDS = {
     "sim": "run the controller, a script or a REPL on simulated chips, and draw their light",
     "check": "find the faults in a board file, or say what the board can do",
+    "schema": "print a JSON Schema of board files, for editors",
     "flash": "install the package, the controller and a board file on a connected board",
     "resistors": "choose the ISET and address resistors for a chip",
     "decode": "explain bytes captured from an MPQ7225 bus",
@@ -45,7 +46,11 @@ def _dispatch(words: list[str]) -> int:
             module = importlib.import_module(f"mpsled_tools.{name}")
             module.add_arguments(command)
             command.set_defaults(command=module.run)
-    args = parser.parse_args(words or ["--help"])
+    args, extra = parser.parse_known_args(words or ["--help"])
+    if extra and getattr(args, "wifi", None) is not None:  # unquoted: one may be the password
+        parser.error("too many arguments: flash asks for the Wi-Fi password, and takes none here")
+    if extra:
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
     return args.command(args)
 
 

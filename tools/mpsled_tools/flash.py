@@ -6,9 +6,10 @@ import re
 from collections.abc import Collection, Mapping
 from pathlib import PurePosixPath
 
+from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
-from mpsled_tools import UserError, boardfile, device, paths
+from mpsled_tools import UserError, boardfile, device, paths, wifi
 from mpsled_tools.mpy import build_folder
 
 _PACKAGE = "/lib/mpsled"
@@ -60,10 +61,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--force", action="store_true", help="replace another program's main.py and board.json"
     )
+    parser.add_argument(
+        "--wifi",
+        metavar="SSID",
+        help=f"store the network to join; its password is asked for, or read from {wifi.VARIABLE}",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     board_file = boardfile.load(args.board)
+    wants_wifi = board_file.description.wifi is not None
+    if args.wifi is not None and not wants_wifi:
+        raise UserError(f'--wifi needs the key "wifi" in {board_file.path.name}')
+    # Asked first, so that the lamp is not stopped while the user types.
+    credentials = None if args.wifi is None else wifi.credentials(args.wifi)
     with device.connect(args.port) as board:
         machine, target = device.identify(board)
         if mcu_of(machine) != board_file.mcu:
@@ -80,6 +91,10 @@ def run(args: argparse.Namespace) -> int:
         files |= {"/board.json": board_file.utf8, "/main.py": paths.main_py().read_bytes()}
         print(f"Installing {board_file.path.name} on {machine}")
         _install(board, files, recorded)
+        if credentials:
+            _store_secret(board, wifi.PATH, credentials)
+        elif wants_wifi and not board.fs_exists(wifi.PATH):
+            print("Warning: the board knows no Wi-Fi network. Flash again with --wifi SSID.")
         for shadow in ("/mpsled", "/mpsled.py", "/mpsled.mpy"):
             if board.fs_exists(shadow):
                 print(f"Warning: {shadow} on the board hides {_PACKAGE}. Remove it.")
@@ -142,6 +157,14 @@ def _stale(present: list[str], files: Collection[str], recorded: list[str]) -> l
     modules += [f"{_PACKAGE}/{name}" for name in _FORMER_MODULES]
     ours = {*recorded, *(module + suffix for module in modules for suffix in (".py", ".mpy"))}
     return sorted(ours.intersection(present) - {*files, _RECORD, _PARTIAL})
+
+
+def _store_secret(board: SerialTransport, path: str, content: bytes) -> None:
+    try:
+        _update(board, path, content)
+    except (TransportError, OSError):  # whose text may quote what was being sent
+        raise UserError(f"could not write {path}: is the board full, or unplugged?") from None
+    print(f"stored {path}")
 
 
 def _update(board: SerialTransport, path: str, content: bytes) -> bool:
