@@ -11,6 +11,15 @@ from mpsled.no_viper import stand_in
 from mpsled_sim import Sim
 
 
+class Row:
+    """What the kernels need of a zone."""
+
+    width, size = 2, 32
+
+    def __init__(self):
+        self.buffers = (array("H", range(31, -1, -1)), bytearray(32), array("i", [0] * 32), 0)
+
+
 class Kernels(unittest.TestCase):
     def test_the_dali_curve_on_both_ranges(self):
         with Sim() as sim:
@@ -39,6 +48,27 @@ class Kernels(unittest.TestCase):
             panel.show()
             self.assertEqual(duties(model), [4095] * 16)
 
+    def test_slices_mistakes_and_options(self):
+        with Sim() as sim:
+            chip, model = pair(sim, "MPQ3326B")
+            panel = Panel([chip], "linear")
+            zone, lamp = panel.add_zone("z", "7-0"), panel.add_zone("lamp", "8-13", "RGB")
+            panel[14:], zone[::2], lamp[:] = b"\x01\x02", 255, ["red", (0, 0, 51)]
+            self.assertEqual(list(panel[::-1]), [2, 1, 51, 0, 0, 0, 0, 255] + [255, 0] * 4)
+            self.assertEqual((zone[1:4], lamp[::-1]), ([0, 255, 0], [(0, 0, 51), (255, 0, 0)]))
+            for row in (panel, zone, lamp):
+                for wrong in (0.5, 256, -1, "12", 0xFF8000, None):
+                    self.assertRaises(ValueError, row.__setitem__, 0, wrong)
+                self.assertRaises(ValueError, row.__setitem__, 0.5, 0)
+                self.assertRaises(IndexError, row.__setitem__, len(row), 0)
+                self.assertRaises(IndexError, row.__getitem__, -len(row) - 1)
+            comet = effects.Comet(color="red")
+            player = Player(panel).play(comet, lamp)
+            comet.color, comet.width = "#00f", 2
+            self.assertRaises(AttributeError, setattr, comet, "colour", "red")
+            player.wait(0)
+            self.assertEqual(duties(model)[8:14], [0, 0, 4095] * 2)
+
     def test_a_sweep_ends_with_every_channel_lit(self):
         with Sim() as sim:
             chip, model = pair(sim, "MPQ7225")
@@ -52,11 +82,11 @@ class Kernels(unittest.TestCase):
             raise unittest.SkipTest("the package is installed without its source")
         results = []
         for kernels in (plain, kernels_zone):
-            buffers = (array("H", range(31, -1, -1)), bytearray(32), array("H", bytes(64)))
+            zone = Row()
             for noise in (0, 77):
                 shape = array("i", (12345, -270_000, 3000, 9000, 30000, noise))
-                kernels.wave(buffers, noise & 1, 2, 32, shape, 256, 65280)
-            kernels.blend(buffers, array("H", [65280] * 32), 32, 32000)
-            results.append(list(buffers[2]))
+                kernels.wave(noise & 1, zone, shape, 256, 65280)
+            kernels.blend(32, zone.buffers, array("i", [65280] * 32), 64001)
+            results.append(list(zone.buffers[2]))
         self.assertEqual(results[0], results[1])
         self.assertTrue(len(set(results[0])) > 8)

@@ -79,6 +79,40 @@ class NoGarbage(unittest.TestCase):
                 locked(lambda: player.wait(60))
             self.assertEqual((zone[0], zone[1]), ((0, 255, 0, 0), (1, 2, 3, 0)))
 
+    def test_whites_priorities_and_streams(self):
+        from time import sleep_ms  # the simulator's, once that is installed
+
+        def frames():  # a closure over more than four names allocates as it is called
+            panel = player.panel
+            plain, lamp = panel.zones["plain"], panel.zones["lamp"]
+            for _ in range(8):
+                sleep_ms(20)
+                player.update()
+                player.refresh()
+                panel.dimmer = panel.limit = panel.dimmer - 1000
+                plain.load(slots, 16)
+                plain[0] = 9
+                lamp[0] = (1, 2, 3, 4, 5)
+                panel.show()
+
+        with Sim() as sim:
+            chip, model = pair(sim, "MPQ3326B")
+            panel = Panel([chip], budget_ma=200, deep=True)
+            lamp = panel.add_zone("lamp", "0-9", "RGBWC")
+            rgb = panel.add_zone("rgb", "10-12", "RGB", reserve=True)
+            plain, slots = panel.add_zone("plain", "8-15"), bytes(range(16))
+            player, held = Player(panel), effects.Solid(color="4000K")
+            player.play(effects.Keyframes([("red", 30), ("2700K", 30), (9, 30)]), lamp, 70)
+            player.play(effects.Keyframes([("2000K", 30), ("9000K", 30)]), rgb)
+            player.play(held, lamp, priority=1).wait(0)
+            player.release(held, 50)
+            player.fade(200, 500, plain).wait(20)
+            player.fade(100, 500, plain)
+            player.play(effects.Blink(20, 20, 1), plain, 30, priority=2)
+            locked(frames)
+            self.assertEqual(player.frames, 19)
+            self.assertTrue(0 < sum(model.lights()) <= 200)
+
     def test_the_tasks_of_player_and_monitor(self):
         async def main():
             tasks = [asyncio.create_task(job) for job in (player.run(), monitor.run())]

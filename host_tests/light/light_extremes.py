@@ -31,6 +31,7 @@ def main():
             effects.Rainbow(DAY, -3600),
             effects.Rainbow(),
             effects.Keyframes([(255, 32_767), (0, DAY - 32_767)], ease="out"),
+            effects.Keyframes([("1000K", 32_767), ("20000K", 1), ("#fff", DAY - 32_768)]),
         ):
             for ms in (0, 32_766, DAY // 2, DAY - 1, (1 << 29) - 1):
                 effect(one, ms)
@@ -44,8 +45,22 @@ def main():
         for level in (0, 255):
             player.fade(level, 40_000)
             for step_ms in (0, 1, 20_000, 19_998, 1, (1 << 29) - 1, (1 << 29) - 1):
-                player._layers[0].draw(step_ms)
+                player.stack.draw(step_ms)
                 print(rig.shown())
+    with Sim() as sim:
+        rig = Rig(sim, MIXED, "log", deep=True, budget_ma=3000)
+        panel, player = rig.panel, Player(rig.panel)
+        whites = panel.add_zone("whites", "0-9", "RGBWC", kelvin=(1000, 20_000), reserve=True)
+        panel.add_zone("plain", "5-30")
+        panel.dimmer = panel.limit = 32767
+        for goal, zone in ((255, whites), ("20000K", whites), (255, "plain"), (0, None)):
+            breathe = effects.Breathe(DAY)
+            player.fade(goal, DAY, zone).play(breathe, "plain", DAY, "in", 255)
+            for step_ms in (0, 1, DAY // 2, DAY // 2 - 2, 1):
+                player.stack.draw(step_ms)
+                breathe.period_ms = DAY - step_ms
+                print(rig.shown())
+            player.release(breathe, DAY)
     print("done")
 
 
@@ -67,6 +82,8 @@ def watch_arithmetic():
             self.name = name
 
         def visit_BinOp(self, node):
+            if isinstance(node.op, (ast.BitAnd, ast.BitOr)):  # which make nothing larger
+                return self.generic_visit(node)
             extra = 31 if "kernels" in self.name else 30, f"{self.name}:{node.lineno}"
             arguments = [self.generic_visit(node)] + [ast.Constant(item) for item in extra]
             return ast.Call(ast.Name("_checked", ast.Load()), arguments, [])

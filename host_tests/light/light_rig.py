@@ -22,8 +22,9 @@ class Rig:
             model = getattr(mpsled_sim, part + "Model")(address, **resistor)
             self.models.append(wire.attach(model))
             self.chips.append(getattr(mpsled, part)(bus, address, **resistor))
-        self.panel = mpsled.Panel(self.chips, curve, **options)
         self.pins = [(model, i) for model in self.models for i in range(model.channels)]
+        self.full_ma = [model.current_ma(i) for model, i in self.pins]
+        self.panel = mpsled.Panel(self.chips, curve, **options)
 
     def duties(self):
         """Each channel's duty in its chip's units."""
@@ -38,21 +39,29 @@ class Rig:
         assert self.panel.show()
         return [model.duty(i) * 255 / model.max_duty for model, i in self.pins]
 
+    def light(self):
+        """Each channel's light, where 1 is full duty at the current that the chip started with."""
+        return [model.light(i) / full for (model, i), full in zip(self.pins, self.full_ma)]
+
     def total_ma(self):
         return sum(sum(model.lights()) for model in self.models)
 
-    def film(self):
-        """Return a list that collects (ms, duties) after each frame."""
+    def film(self, of=None):
+        """Return a list that collects (ms, duties) after each frame, or what `of()` gives."""
         frames, show = [], self.panel.show
 
         def recording_show():
             at = self.sim.now_us / 1000
             reached = show()
-            frames.append((at, self.duties()))
+            frames.append((at, (of or self.duties)()))
             return reached
 
         self.panel.show = recording_show
         return frames
+
+
+def track(film, channel=0):
+    return [values[channel] for _, values in film]
 
 
 def steps(values):

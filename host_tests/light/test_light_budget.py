@@ -137,3 +137,62 @@ def test_a_wrong_budget_leaves_the_old_one_in_force(sim, budget):
         rig.panel.budget_ma = budget
     rig.panel.fill(255)
     assert rig.panel.show() and 95 <= rig.total_ma() <= 100 == rig.panel.budget_ma
+
+
+def brake_and_indicator(sim, **options):
+    rig = Rig(sim, ["MPQ3326B"] * 2, budget_ma=300, **options)
+    rig.panel.add_zone("brake", "0-3", reserve=True).fill(255)
+    return rig, rig.panel.add_zone("indicator", "4-31")
+
+
+@pytest.mark.parametrize("deep", [False, True])
+def test_a_reserved_zone_is_never_dimmed_and_the_others_share_the_rest(sim, deep):
+    rig, indicator = brake_and_indicator(sim, deep=deep)
+    for level in (0, 255, 1, 128, 0):
+        indicator.fill(level)
+        duties = rig.shown()
+        assert duties[:4] == [4095] * 4 and len(set(duties[4:])) == 1
+        assert (295 if level > 100 else 200) <= rig.total_ma() <= 300
+    rig.panel[:] = [0] * 4 + [255] * 28  # what it does not use is theirs
+    assert rig.panel.show() and 290 <= rig.total_ma() <= 300
+    rig.panel.budget_ma = 200.1
+    rig.panel.fill(255)
+    assert rig.shown()[:4] == [4095] * 4 and rig.total_ma() <= 200.1
+
+
+def test_a_budget_that_cannot_carry_the_reserved_zones_is_an_error(sim):
+    rig, _ = brake_and_indicator(sim)
+    with pytest.raises(ValueError, match="budget_ma of 199 cannot carry .* need 200"):
+        rig.panel.budget_ma = 199
+    with pytest.raises(ValueError, match="budget_ma of 300 cannot carry .* need 310"):
+        rig.panel.add_zone("more", "4-6", "RGB", white=(255, 255, 51), reserve=True)
+    rig.panel.add_zone("again", "0-4", reserve=True)
+    rig.panel.fill(255)
+    duties = rig.shown()
+    assert duties[:5] == [4095] * 5 and len(set(duties[5:])) == 1
+    assert "more" not in rig.panel.zones and 295 <= rig.total_ma() <= 300
+
+
+def test_a_current_raised_beyond_that_is_an_error_once_and_the_budget_holds(sim):
+    rig = Rig(sim)
+    rig.chips[0].configure(current_ma=10)
+    rig.panel.add_zone("brake", "0-7", reserve=True)
+    rig.panel.budget_ma = 100
+    rig.panel.fill(255)
+    rig.chips[0].configure(current_ma=50)
+    with pytest.raises(ValueError, match="cannot carry the reserved zones"):
+        rig.panel.show()
+    for _ in range(2):
+        assert 95 <= sum(rig.models[0].lights()[:8]) <= rig.total_ma() <= 100
+        assert rig.panel.show()
+
+
+def test_a_lost_chip_does_not_dim_a_reserved_zone(sim):
+    rig, indicator = brake_and_indicator(sim)
+    indicator[12:] = 255
+    rig.panel.show()
+    rig.models[1].unplug(power=False)
+    indicator.fill(200)
+    for _ in range(3):
+        assert not rig.panel.show()
+        assert rig.duties()[:4] == [4095] * 4 and rig.total_ma() <= 300

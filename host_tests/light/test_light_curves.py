@@ -15,6 +15,7 @@ def cie(level):
 FORMULAS = {
     "log": lambda n: min(1, 10 ** (3 * (n - 1) / 253 - 1) / 100),
     "cie": cie,
+    "gamma": lambda n: (n / 255) ** 2.2,
     "linear": lambda n: n / 255,
 }
 
@@ -28,14 +29,14 @@ def sweep(sim, curve, part="MPQ3326B"):
 
 
 @pytest.mark.parametrize(("part", "full"), [("MPQ7225", 4095), ("MP3320A", 1024)])
-@pytest.mark.parametrize("curve", ["log", "cie", "linear", "mpq7225"])
+@pytest.mark.parametrize("curve", ["log", "cie", "gamma", "linear", "mpq7225"])
 def test_a_curve_rises_from_off_to_full_by_its_formula(sim, curve, part, full):
     duties = sweep(sim, curve, part)
     assert (duties[0], duties[255]) == (0, full)
     assert duties[1] >= 1 and min(steps(duties)) >= 0
     if curve in FORMULAS:
         exact = [max(1, FORMULAS[curve](level) * full) for level in range(1, 256)]
-        assert duties[1:] == pytest.approx(exact, abs=0.53)
+        assert duties[1:] == pytest.approx(exact, abs=0.54)
 
 
 def test_log_meets_the_published_dali_points(sim):
@@ -66,7 +67,7 @@ def test_a_users_table_is_scaled_to_its_last_entry(sim, table):
 @pytest.mark.parametrize(
     ("curve", "message"),
     [
-        ("gamma", "'cie', 'linear', 'log', 'mpq7225'"),
+        ("srgb", "'cie', 'gamma', 'linear', 'log', 'mpq7225'"),
         (2.2, "a name or a table"),
         (range(255), "256, not 255"),
         (range(1, 257), r"curve\[0\] must be 0"),

@@ -108,3 +108,47 @@ def test_a_wrong_value_changes_nothing(sim, change):
     with pytest.raises(ValueError):
         change(rig.panel)
     assert rig.shown() == [4095] * 16
+
+
+def test_dimmer_and_limit_multiply_with_brightness(sim):
+    rig = Rig(sim)
+    rig.panel.add_zone("brake", 0, reserve=True)
+    rig.panel.fill(255)
+    for brightness, dimmer, limit, duty in [
+        (255, 32768, 32768, 4095),
+        (255, 8192, 32768, 1024),
+        (51, 16384, 8192, 102),
+        (1, 1, 1, 1),
+        (255, 0, 32768, 0),
+        (255, 32768, 0, 0),
+    ]:
+        rig.panel.dimmer, rig.panel.limit, rig.panel.brightness = dimmer, limit, brightness
+        assert rig.shown() == [duty] * 16
+        assert (rig.panel.dimmer, rig.panel.limit) == (dimmer, limit)
+
+
+@pytest.mark.parametrize("where", [slice(2, 6), slice(None), slice(-3, None), slice(7, 0, -2)])
+@pytest.mark.parametrize("of", ["panel", "zone"])
+def test_slices_act_as_a_lists_do(sim, where, of):
+    rig = Rig(sim)
+    row = rig.panel if of == "panel" else rig.panel.add_zone("z", "15-0")
+    wanted = [0] * 16
+    count = len(wanted[where])
+    for value in (51, range(1, count + 1), bytes(range(9, count + 9))):
+        row[where] = value
+        wanted[where] = [value] * count if value == 51 else value
+        assert list(row[where]) == wanted[where] and list(row) == wanted
+    for wrong in ([1] * (count + 1), [1] * (count - 1) + [256], 0.5, "red"):
+        with pytest.raises(ValueError):
+            row[where] = wrong
+    assert rig.levels() == pytest.approx(wanted[:: 1 if of == "panel" else -1], abs=0.1)
+
+
+@pytest.mark.parametrize("wrong", [0.5, 2.0, 0xFF8000])
+def test_a_float_or_a_packed_colour_is_told_what_to_write(sim, wrong):
+    panel = Rig(sim).panel
+    for row in (panel, panel.add_zone("z", "0-3")):
+        with pytest.raises(ValueError, match="level must be a whole number .* write"):
+            row[0] = wrong
+        with pytest.raises(ValueError, match="level must be a whole number .* write"):
+            row.fill(wrong)

@@ -3,7 +3,7 @@
 import asyncio
 
 import pytest
-from light_rig import Rig, steps
+from light_rig import Rig, steps, track
 
 from mpsled import Player, effects
 
@@ -14,10 +14,6 @@ def set_up(sim, curve="linear", fps=50):
     rig.panel.add_zone("right", "8-15")
     rig.panel.add_zone("middle", "4-11")
     return rig, Player(rig.panel, fps), rig.film()
-
-
-def track(film, channel=0):
-    return [duties[channel] for _, duties in film]
 
 
 def play_for(player, how, ms):
@@ -205,7 +201,7 @@ def test_effects_keep_their_phase_for_weeks(sim):
     player.play(effects.Blink(times=3), "right")
     player.play(stall, rig.panel.add_zone("spare", 7))
     for _ in range(70):  # 16 days: the ticks wrap, and so would an unchecked count of ms
-        player._frame()  # wait() would count the millions of frames that it skips
+        player.update()
     for (ms, real, _), (_, _, duties) in zip(seen[1:], seen[2:]):
         real -= seen[0][1]
         assert 0 <= ms < 2**30

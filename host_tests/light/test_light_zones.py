@@ -48,6 +48,14 @@ def test_a_zone_maps_its_items_to_channels(sim, spec, channels):
         (("z", "0-2", "RGG"), "order must be"),
         (("z", "0-2", None, (9, 9, 9)), "white needs an order"),
         (("z", "0-2", "RGB", (9, 9, 0)), "white must be a whole number from 1 to 255"),
+        (("z", "0-2", "RGB", "3000K"), "white must be a share for each of RGB"),
+        (("z", "0-1", "WC", (9, 9, 9)), "white must be a share for each of WC"),
+        (("z", "0-3", "RGBC"), "order must be"),
+        (("z", "0-2", "RGB", (9, 9, 9), "srgb"), "curve must be one of"),
+        (("z", "0-2", "RGB", None, None, (2700, 6500)), "kelvin needs an order with W and C"),
+        (("z", "0-1", "WC", None, None, 3000), r"such as \(2700, 6500\)"),
+        (("z", "0-1", "WC", None, None, (6500, 2700)), "the cold LED's kelvin must be"),
+        (("z", "0-2", "RGB", (9, 9, 9), None, None, "yes"), "reserve must be"),
     ],
 )
 def test_a_wrong_zone_changes_nothing(sim, arguments, message):
@@ -75,7 +83,8 @@ def test_pixels_in_every_order(sim):
 
 
 @pytest.mark.parametrize(
-    "colour", [(1, 2), (1, 2, 256), (1, 2, -1), (1, 2, 3, 4), 256, "red", "#12345", "#12 456", None]
+    "colour",
+    [(1, 2), (1, 2, 256), (1, 2, -1), (1, 2, 3, 4), 256, "reed", "#12345", "#12 456", None],
 )
 def test_a_wrong_colour_changes_nothing(sim, colour):
     rig = Rig(sim)
@@ -93,7 +102,7 @@ def test_white_balance_scales_the_light_at_every_level(sim, level):
     rig = Rig(sim, ["MP3320A", "MPQ3326B"], "log")
     rig.panel.fill(level)
     plain = rig.shown()
-    rig.panel.add_zone("z", "0-7", "GRBW", white=(255, 128, 51, 204))
+    rig.panel.add_zone("z", "0-7", "GRBW", white=(255, 128, 51, 204), curve="log")
     shares = [128, 255, 51, 204] * 2 + [255] * 12
     assert rig.shown() == pytest.approx([d * s / 255 for d, s in zip(plain, shares)], abs=1)
 
@@ -115,3 +124,24 @@ def test_an_rgbw_pixel_gives_the_same_hsv_light_as_an_rgb_one(sim, curve):
         *rgb, r, g, b, w = rig.shown()[:7]
         assert zones[0][0] == hsv(*colour) and w == min(rgb)
         assert [r + w, g + w, b + w] == pytest.approx(rgb, rel=0.03, abs=4)
+
+
+def test_a_slice_of_pixels_takes_one_colour_or_one_each(sim):
+    zone = Rig(sim).panel.add_zone("z", "0-14", "GRB")
+    zone[:3] = (1, 2, 3)
+    zone[3:] = ["red", 9]
+    zone[::4] = "#00f"
+    assert zone[:] == [(0, 0, 255), (1, 2, 3), (1, 2, 3), (255, 0, 0), (0, 0, 255)]
+
+
+def test_load_takes_slots_of_8_or_16_bits_in_the_zones_order(sim):
+    rig = Rig(sim)
+    zone = rig.panel.add_zone("z", "0-2", "BGR")
+    zone.load(memoryview(b"\x07\xff\x33\x00\x07")[1:], 8)
+    assert rig.shown()[:4] == [0, 819, 4095, 0]
+    for slots in [(0xFFFF, 0x8000, 0), (0x0010, 0x0100, 0x1234)]:
+        zone.load(b"".join(slot.to_bytes(2, "big") for slot in slots), 16)
+        assert rig.shown()[2::-1] == [round(slot * 4095 / 65535) for slot in slots]
+    for data, bits, message in [(bytes(5), 16, "needs 6 bytes"), (bytes(6), 12, "bits must be")]:
+        with pytest.raises(ValueError, match=message):
+            zone.load(data, bits)

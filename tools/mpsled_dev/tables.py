@@ -20,6 +20,11 @@ def cie(level: int) -> float:
     return ((lightness + 16) / 116) ** 3 if lightness > 8 else lightness * 27 / 24389
 
 
+def gamma(level: int) -> float:
+    """A screen's. The half step rounds it, as a colour's mix rests on its darkest points."""
+    return float((level / 255) ** 2.2) + 0.5 / FULL
+
+
 def linear(level: int) -> float:
     return level / 255
 
@@ -29,13 +34,33 @@ def mpq7225(level: int) -> float:
     return 1.0 if level == 255 else 0.01 * 1.075 ** ((level - 1) * 64 // 254)
 
 
-CURVES = {"log": dali, "cie": cie, "linear": linear, "mpq7225": mpq7225}
+CURVES = {"log": dali, "cie": cie, "gamma": gamma, "linear": linear, "mpq7225": mpq7225}
 
 
 def curve_table(curve: Callable[[int], float]) -> bytes:
     # The nudge keeps a whole number that floating point has put a hair too low.
     points = [floor(curve(level) * FULL + 1e-6) for level in range(1, 256)]
     return struct.pack("<256H", 0, *points)
+
+
+def black_body(kelvin: float) -> list[float]:
+    """Linear sRGB with its largest part at 1, by Krystek's fit of the Planckian locus."""
+    t = kelvin
+    u = (0.860117757 + 1.54118254e-4 * t + 1.28641212e-7 * t * t) / (
+        1 + 8.42420235e-4 * t + 7.08145163e-7 * t * t
+    )
+    v = (0.317398726 + 4.22806245e-5 * t + 4.20481691e-8 * t * t) / (
+        1 - 2.89741816e-5 * t + 1.61456053e-7 * t * t
+    )
+    xyz = (3 * u, 2 * v, 4 - u - 10 * v)
+    rows = ((3.2406, -1.5372, -0.4986), (-0.9689, 1.8758, 0.0415), (0.0557, -0.2040, 1.0570))
+    rgb = [max(0, sum(a * b for a, b in zip(row, xyz))) for row in rows]
+    return [part / max(rgb) for part in rgb]
+
+
+def kelvin_table() -> bytes:
+    parts = [part for mired in range(50, 1001, 25) for part in black_body(1e6 / mired)]
+    return struct.pack(f"<{len(parts)}H", *(round(part * FULL) for part in parts))
 
 
 def crc_table(lsb_first: bool) -> bytes:
@@ -68,6 +93,8 @@ def sources() -> dict[Path, str]:
     return {
         PACKAGE / "light/curve_tables.py": head("256 little-endian words a curve.")
         + f"TABLES = {{\n{curves}}}\n",
+        PACKAGE / "light/kelvin_table.py": head("R, G and B at 50, 75 ... 1000 mired, as words.")
+        + f"BLACK_BODY = {literal(kelvin_table(), '')}\n",
         PACKAGE / "bus/crc_tables.py": head("CRC-8 of polynomial 0x31: MSB first, then LSB first.")
         + f"TABLES = (\n{crcs})\n",
     }

@@ -5,7 +5,7 @@ from array import array
 from micropython import const
 
 from ..checks import number
-from .kernels_panel import scale
+from .kernels_budget import copy, scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .canvas import Canvas
 
 _ONE = const(32768)
-_PATIENCE = const(7)  # passes that keep every lit channel lit
+_PATIENCE = const(6)  # passes that keep every lit channel lit
 
 
 def estimate_ma(chips: "Iterable[Chip]") -> float:
@@ -25,7 +25,9 @@ def estimate_ma(chips: "Iterable[Chip]") -> float:
         state = chip.state
         state.check_current()
         for channel in range(len(chip)):
-            total += state.microamps(channel) / 1000 * state.shown[channel] / chip.max_duty
+            ma = state.microamps(channel) / 1000 * state.shown[channel] / chip.max_duty
+            code, ceiling = state.codes[channel], state.analog[channel]
+            total += ma * code / ceiling if code < ceiling else ma  # as deep dimming lowers it
     return total
 
 
@@ -42,42 +44,52 @@ class _Account:
 
 
 class Budget:
-    def __init__(self, canvas: "Canvas", ma: float) -> None:
+    """Works on `out`, the panel's frame. `overdrawn` is set when reserved zones outgrow it."""
+
+    def __init__(self, canvas: "Canvas", out: "array[int]", ma: float) -> None:
         self.ma = number("budget_ma", ma, 0.1, 1_000_000)
+        self.overdrawn = False
         self._canvas = canvas
         self._limit = self._allowed = int(ma * 1000)
+        self._weights = array("i", bytes(4 * canvas.count))  # uA a step of a value, times 8192
+        self._out = out
         group = canvas.group
         self._accounts = [_Account(*each) for each in zip(group.chips, group.firsts, group.full)]
-        self._weights = array("H", bytes(2 * canvas.count))  # uA a step of duty, times 1024
-        self._out = self._weights[:]
-        for account in self._accounts:  # they may be lit by other means than the panel
-            first, end = account.first, account.end
-            self._out[first:end] = account.state.shown[: end - first]
-        self._earlier = self._out[:]  # the frame before the one in _out
-        self._follow()
+        for chip, account in zip(group.chips, self._accounts):
+            self._weigh(account)
+            for i in range(len(chip)):  # it may be lit by other means than the panel
+                out[account.first + i] = account.state.shown[i] * (account.full // chip.max_duty)
+        self._earlier = out[:]  # the frame before the one in `out`
+        self._reserved = self._others = array("H")
+        self.reserve()
 
-    def prepare(self) -> "array[int]":
-        """Follow changed currents and lost chips. Return the array to render the frame into."""
-        self._follow()
-        self._out, self._earlier = self._earlier, self._out
-        return self._out
+    def reserve(self) -> None:
+        """Take on the canvas's reserved channels, unless they could draw more than the budget."""
+        reserved = array("H", self._canvas.reserved)
+        if self._peak(reserved) > self._limit:
+            raise self._too_small(reserved)
+        taken = set(reserved)
+        self._others = array("H", [i for i in range(self._canvas.count) if i not in taken])
+        self._reserved = reserved
+
+    def prepare(self) -> None:
+        """Before a frame is rendered: follow changed currents, and chips that cannot be dimmed."""
+        self._allowed = self._limit
+        for account in self._accounts:
+            state = account.state
+            if state.edits != account.edits or not state.link.online or account.held >= 0:
+                self._follow(account)
+        copy(self._canvas.count, self._out, self._earlier)
 
     def fit(self) -> None:
         """Scale the rendered frame down until it fits."""
-        out, count, allowed = self._out, self._canvas.count, self._allowed
-        load = scale(out, self._weights, count, _ONE, 0)
-        passes = 0
-        while load > allowed:
-            # Channels held at one step make a pass fall short, so later passes aim a little lower.
-            part, total = allowed - (allowed >> 6 if passes else 0), load + 1
-            while total > _ONE:  # keep the product a small int
-                part >>= 1
-                total = total + 1 >> 1
-            passes += 1
-            factor = part * _ONE // total
-            load = scale(out, self._weights, count, factor, passes < _PATIENCE)
-        if passes and load < allowed - allowed // 25:
-            self._top_up(allowed - load)
+        allowed = self._allowed
+        if self._reserved:  # which fit as they are, unless overdrawn
+            allowed -= self._fit(self._reserved, self._limit)
+        if allowed > 0:
+            self._fit(self._others, allowed)
+        else:
+            self._scale(self._others, 0, 0)
 
     def counted_on_a_lost_chip(self) -> bool:
         """After a frame that failed: whether to show it once more, with room for that chip."""
@@ -86,43 +98,95 @@ class Budget:
                 return True
         return False
 
-    def _top_up(self, spare: int) -> None:
+    def complain(self) -> None:
+        """Raise what `overdrawn` stands for, once."""
+        self.overdrawn = False
+        raise self._too_small(self._reserved)
+
+    def _too_small(self, reserved: "array[int]") -> ValueError:
+        need = self._peak(reserved) / 1000
+        return ValueError(
+            f"a budget_ma of {self.ma:.7g} cannot carry the reserved zones, which need {need:.7g}"
+        )
+
+    def _fit(self, where: "array[int]", allowed: int) -> int:
+        """Fit these channels into `allowed`, and return the most that they draw."""
+        load = self._scale(where, _ONE, 0)
+        passes = 0
+        while load > allowed:
+            factor = _ratio(allowed, load + 1)
+            load = self._shrink(where, factor, passes)
+            passes += 1
+        if passes and load < allowed - allowed // 25:
+            self._top_up(where, allowed - load)
+            return allowed
+        return load
+
+    def _shrink(self, where: "array[int]", factor: int, passes: int) -> int:
+        if passes:  # channels held at one step made the last fall short, so aim a little lower
+            factor -= factor >> 6
+        return self._scale(where, factor, passes < _PATIENCE)
+
+    def _scale(self, where: "array[int]", factor: int, least: int) -> int:
+        return scale(len(where), where, self._out, self._weights, factor, least)
+
+    def _top_up(self, where: "array[int]", spare: int) -> None:
         """At very low duties rounding down loses much, so give channels a step back."""
-        canvas, out = self._canvas, self._out
-        for i in range(canvas.count):
-            step = self._weights[i] + 1023 >> 10
-            if canvas.levels[i] and step <= spare and out[i] < (canvas.span[i] >> 3) - 1:
-                out[i] += 1
+        for i in where:
+            step = self._load(i, 1)
+            if self._canvas.levels[i] and step <= spare and self._out[i] < self._top(i):
+                self._out[i] += 1
                 spare -= step
+
+    def _top(self, i: int) -> int:
+        """A channel's value at level 255, as the render kernel rounds it."""
+        return (4095 * self._canvas.span[i] >> self._canvas.shift - 5) + 1 >> 1
+
+    def _peak(self, where: "array[int]") -> int:
+        load = 0
+        for i in where:
+            load += self._load(i, self._top(i))
+        return load
+
+    def _load(self, i: int, value: int) -> int:
+        """A channel's uA, rounded up as the kernel does. The halves keep products small."""
+        weight = self._weights[i]
+        return value * (weight >> 1) + (value * (weight & 1) + 8191 >> 1) >> 12
 
     def _last_load(self, account: _Account) -> int:
         """A chip that failed shows the last frame, the one before, or a mix of them."""
         load = 0
         for i in range(account.first, account.end):
-            load += max(self._out[i], self._earlier[i]) * self._weights[i] + 1023 >> 10
+            load += self._load(i, max(self._out[i], self._earlier[i]))
         return load
 
-    def _follow(self) -> None:
-        allowed = self._limit
-        for account in self._accounts:
-            state = account.state
-            lost = not state.link.online and account.held < 0
-            if lost:  # at its old currents, since a change may be what failed
-                account.held = self._last_load(account)
-            if state.edits != account.edits:
-                self._weigh(account)
-                if lost:
-                    account.held = max(account.held, self._last_load(account))
-            if account.held >= 0:
-                if state.settled():
-                    account.held = -1
-                else:
-                    allowed -= account.held
-        self._allowed = allowed if allowed > 0 else 0
+    def _follow(self, account: _Account) -> None:
+        state = account.state
+        lost = not state.link.online and account.held < 0
+        if lost:  # at its old currents, since a change may be what failed
+            account.held = self._last_load(account)
+        if state.edits != account.edits:
+            self._weigh(account)
+            self.overdrawn = self._peak(self._reserved) > self._limit
+            if lost:
+                account.held = max(account.held, self._last_load(account))
+        if state.settled():
+            account.held = -1
+        if account.held > 0:
+            self._allowed -= account.held
 
     def _weigh(self, account: _Account) -> None:
-        state, first, full = account.state, account.first, account.full
+        state, full = account.state, account.full
         state.check_current()
-        for i in range(first, account.end):
-            self._weights[i] = (state.microamps(i - first) * 1024 + full - 1) // full
+        for i in range(account.first, account.end):
+            half = state.microamps(i - account.first) << 12
+            self._weights[i] = half // full * 2 + (half % full * 2 + full - 1) // full
         account.edits = state.edits
+
+
+def _ratio(part: int, total: int) -> int:
+    """Of 32768, and never too much."""
+    while total > _ONE:  # keep the product a small int
+        part >>= 1
+        total = total + 1 >> 1
+    return part * _ONE // total

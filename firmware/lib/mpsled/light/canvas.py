@@ -1,38 +1,71 @@
-"""Canvas: the levels that a panel and its zones draw on, and what turns them into light."""
+"""Canvas: the levels that a panel and its zones draw on, and what turns them into light.
+
+Beside each channel's byte in `levels` stands a word in `cells`:
+
+    bits 0-15   the fine level, in 1/256 of a level. It rounds up to the byte in `levels`; if it
+                does not, a program has written to `levels` since, and the whole cell is void.
+    bits 16-23  the number of the curve that it goes through, or 0 for the channel's `home` curve
+    bit 24      FAINT: a weak part of a colour, which may be dimmed to nothing
+    bit 25      COVERED: drawn by an effect of priority above 0, which keeps what lies beneath
+"""
 
 from array import array
 
 from micropython import const
 
-from .curves import table
-
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from ..chips.group import ChipGroup
     from .curves import Curve
-
-_ONE = const(32768)
+    from .zone import Zone
 
 
 class Canvas:
-    """Each array has an item for each channel, but `curve`. See kernels_panel for `fine`."""
+    """`levels`, `cells`, `home` and `span` have an item for each channel."""
 
     def __init__(self, group: "ChipGroup", curve: "Curve") -> None:
         self.group = group
         self.count = count = group.count
-        self.curve = table(curve)
         self.levels = bytearray(count)
-        self.fine = array("H", bytes(2 * count))
-        self.span = self.fine[:]  # scales a channel to its chip's range and white balance
-        for chip, first, full in zip(group.chips, group.firsts, group.full):
-            self.span[first : first + len(chip)] = array("H", [_span(full, 255)] * len(chip))
+        self.cells = array("i", bytes(4 * count))
+        self.home = bytearray(b"\x01" * count)
+        self.curves = array("H")  # 256 points each, in the order of their numbers
+        self._numbers: "dict[str, int]" = {}
+        self.add_curve(curve)
+        self.curve_name = curve if isinstance(curve, str) else None
+        # A chip's value is the curve's light, times its channel's span, shifted down by this.
+        self.shift = 19 if max(group.full) < 4096 else 15
+        self.span = array("H")
+        for chip, full in zip(group.chips, group.full):
+            self.span.extend(array("H", [self.span_for(full, 255)] * len(chip)))
+        self.reserved: "list[int]" = []  # the channels that a budget leaves alone
+        # Set once zones with different curves overlap: readies a blend between them.
+        self.convert: "Callable[[Zone, array[int]], None] | None" = None
+        # Set once effects above priority 0 play: keeps them on top at a program's own show().
+        self.cover: "Callable[[], None] | None" = None
 
-    def balance(self, channel: int, share: int) -> None:
-        """Give a channel `share` / 255 of its light at every level."""
-        group = self.group
-        for chip, first, full in zip(group.chips, group.firsts, group.full):
-            if first <= channel < first + len(chip):
-                self.span[channel] = _span(full, share)
+    def add_curve(self, curve: "Curve") -> int:
+        """Return the curve's number. The panel's own is 1."""
+        if isinstance(curve, str) and curve in self._numbers:
+            return self._numbers[curve]
+        from .curves import table
+
+        number = len(self.curves) // 256 + 1
+        if number > 255:
+            raise ValueError("a panel can have at most 255 curves")
+        self.curves.extend(table(curve))
+        if isinstance(curve, str):
+            self._numbers[curve] = number
+        return number
+
+    def is_curve(self, number: int, name: str) -> bool:
+        return self._numbers.get(name) == number
+
+    def span_for(self, full: int, share: int) -> int:
+        """The span that makes `share` / 255 of a chip's `full` from a curve's full light."""
+        return round((1 << self.shift) / 65520 * full * share / 255)
 
     def check(self) -> None:
         """Call this before a kernel: a program can resize `levels`."""
@@ -40,5 +73,10 @@ class Canvas:
             raise ValueError(f"panel.levels must keep its {self.count} bytes")
 
 
-def _span(full: int, share: int) -> int:
-    return round(_ONE * full / 4095 * share / 255)
+def check_level(value: object, name: str = "level") -> int:
+    """Return a level, or raise a ValueError that says what to write."""
+    if type(value) is not int or value >> 8:
+        from .mistakes import wrong_level
+
+        raise wrong_level(name, value)
+    return value

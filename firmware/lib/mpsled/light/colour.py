@@ -1,10 +1,26 @@
-"""Colours: tuples of levels, (r, g, b) or (r, g, b, w), each 0 to 255."""
+"""Colours as a program writes them, and as a zone takes them: a tuple of levels, or a Kelvin."""
 
-from ..checks import refuse, whole
+from ..checks import whole
+from .canvas import check_level
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from .kelvin import Kelvin
+
     Color = str | tuple[int, ...] | list[int]
+    Parsed = tuple[int, ...] | Kelvin
+
+# One text and no dict, as each distinct name would cost heap.
+_NAMED = (
+    " black #000 white #fff red #f00 orange #ff8000 amber #ffbf00 yellow #ff0 green #0f0"
+    " cyan #0ff blue #00f purple #8000ff magenta #f0f pink #ff69b4"
+    " warm_white 2700k cold_white 6500k "
+)
+
+
+def names() -> "list[str]":
+    """The colours that have a name."""
+    return [word for word in _NAMED.split() if word[0] > "9"]
 
 
 def hsv(hue: int, saturation: int = 255, value: int = 255) -> "tuple[int, int, int]":
@@ -16,23 +32,54 @@ def hsv(hue: int, saturation: int = 255, value: int = 255) -> "tuple[int, int, i
 def packed_hsv(hue: int, saturation: int, value: int) -> int:
     """As hsv(), but 0xRRGGBB, which does not allocate."""
     hue = whole("hue", hue, -0x3FFFFFFF, 0x3FFFFFFF) % 360
-    depth = whole("saturation", saturation, 0, 255) * whole("value", value, 0, 255)
-    rgb = 0
-    for centre in (0, 120, 240):  # full within 60 degrees of its centre, gone at 120
-        distance = abs((hue - centre + 180) % 360 - 180)
-        rgb = rgb << 8 | value - (depth * min(60, max(0, distance - 60)) + 7650) // 15300
-    return rgb
+    saturation = check_level(saturation, "saturation") * check_level(value, "value")
+    red, green = _primary(hue, saturation, value), _primary(hue - 120, saturation, value)
+    return red << 16 | green << 8 | _primary(hue - 240, saturation, value)
 
 
-def parse(name: str, color: object, white: int = 0) -> "tuple[int, int, int, int]":
-    """Four levels from "#rrggbb[ww]" or a list of three or four. `white` fills the fourth."""
-    parts = color
+def _primary(degrees: int, depth: int, value: int) -> int:
+    """Full within 60 degrees of its own hue, and gone at 120."""
+    degrees = (degrees + 180) % 360 - 180
+    beyond = (degrees if degrees > 0 else -degrees) - 60
+    if beyond <= 0:
+        return value
+    return value - (depth * (beyond if beyond < 60 else 60) + 7650) // 15300
+
+
+def parse(name: str, color: object) -> "Parsed":
+    """From a text, or 2 to 5 levels. A tuple is returned as it is, without allocating."""
     if isinstance(color, str):
-        digits = color[1:].lower()
-        parts = None
-        if color[:1] == "#" and len(digits) % 2 == 0 and not digits.strip("0123456789abcdef"):
-            parts = [int(digits[at : at + 2], 16) for at in range(0, len(digits), 2)]
-    if not isinstance(parts, (list, tuple)) or len(parts) not in (3, 4):
-        raise refuse(name, color, '(r, g, b), (r, g, b, w) or "#rrggbb"')
-    r, g, b, w = [whole("each part of " + name, part, 0, 255) for part in list(parts) + [white]][:4]
-    return r, g, b, w
+        found = _from_text(name, color)
+        if found:
+            return found
+    elif isinstance(color, list):
+        return parse(name, tuple(color))
+    elif isinstance(color, tuple) and 2 <= len(color) <= 5:
+        return _check_parts(name, color)
+    from .mistakes import wrong_colour
+
+    raise wrong_colour(name, color, names())
+
+
+def _check_parts(name: str, color: "tuple[int, ...]") -> "tuple[int, ...]":
+    for level in color:
+        if type(level) is not int or level >> 8:
+            check_level(level, "each part of " + name)
+    return color
+
+
+def _from_text(name: str, text: str) -> "Parsed | None":
+    text = text.strip().lower().replace(" ", "_")
+    if text[:1] > "9" and f" {text} " in _NAMED:
+        text = _NAMED.split(f" {text} ")[1].split()[0]
+    digits = text[1:]
+    if text[:1] == "#" and len(digits) in (3, 6, 8, 10) and not digits.strip("0123456789abcdef"):
+        if len(digits) == 3:
+            return tuple(int(digit, 16) * 17 for digit in digits)
+        return tuple(int(digits[at : at + 2], 16) for at in range(0, len(digits), 2))
+    digits = text[:-1].rstrip("_")
+    if text[-1:] == "k" and digits and not digits.strip("0123456789"):
+        from .kelvin import Kelvin
+
+        return Kelvin(whole("the kelvin of " + name, int(digits), 1000, 20_000))
+    return None

@@ -1,10 +1,6 @@
 # A viper function that returns nothing cannot say so.
 # mypy: allow-untyped-defs
-"""Inner loops of a panel's frame. Pointers are unchecked: callers check the length of `levels`.
-
-Beside each level stands a fine one, in 1/256 of a level, which rounds up to it. A fine level
-that does not was left by a fade, and has since been overruled by a write to `levels`.
-"""
+"""A panel's inner loops. Pointers are unchecked: see Canvas for the buffers."""
 
 import micropython
 from micropython import const
@@ -14,45 +10,57 @@ if TYPE_CHECKING:
     from array import array
     from typing import Any as object  # viper knows no other name for it
 
+    ptr8 = bytearray
     ptr16 = array[int]
+    ptr32 = array[int]
+
+_FAINT = const(1 << 24)
 
 
 @micropython.viper
-def render(buffers: object, out: ptr16, count: int, gain: int):
-    """Turn levels into duties. A curve's full is 65520, a full `gain` or span is 32768."""
-    coarse, fractional, table, scales = buffers
+def put(row: object, item: object, value: object):
+    """__setitem__ of a panel or zone. It indexes objects, so that they check what it is given."""
+    channels, levels, words, mark = row.buffers
+    try:
+        level = int(value)
+        if not level >> 8:
+            channel = channels[item]
+            levels[channel] = value
+            ptr32(words)[int(channel)] = (level << 8) | int(mark)
+            return
+    except Exception:  # a slice or a mistake, which the slow way tells apart
+        pass
+    row.assign(item, value)
+
+
+@micropython.viper
+def render(i: int, buffers: object, out: ptr16, gain: int, shift: int):
+    """Turn the first `i` levels into chips' values. A curve's full is 65520, a gain's 32768."""
+    coarse, words, homes, tables, spans = buffers
     levels = ptr8(coarse)
-    fine = ptr16(fractional)
-    curve = ptr16(table)
-    span = ptr16(scales)
-    i = 0
-    while i < count:
+    cells = ptr32(words)
+    home = ptr8(homes)
+    curves = ptr16(tables)
+    span = ptr16(spans)
+    half = 1 << (shift - 1)
+    while i:
+        i -= 1
         level = levels[i]
-        light = curve[level]
-        below = (level << 8) - fine[i]
+        cell = cells[i]
+        below = (level << 8) - (cell & 0xFFFF)
         if below >> 8:
-            fine[i] = level << 8
-        elif below:
-            light -= ((light - curve[level - 1]) * below) >> 8
-        duty = (((light * gain) >> 15) * span[i] + 0x40000) >> 19
-        if duty == 0 and level and gain:
-            duty = 1
-        out[i] = duty
-        i += 1
-
-
-@micropython.viper
-def scale(duties: ptr16, weights: ptr16, count: int, factor: int, least: int) -> int:
-    """Scale duties by `factor` / 32768, a lit one to no less than `least`. Return the uA."""
-    total = 0
-    i = 0
-    while i < count:
-        duty = duties[i]
-        if duty:
-            duty = (duty * factor) >> 15
-            if duty < least:
-                duty = least
-            duties[i] = duty
-            total += (duty * weights[i] + 1023) >> 10
-        i += 1
-    return total
+            cell = level << 8
+            cells[i] = cell
+            below = 0
+        if level:
+            curve = (cell >> 16) & 0xFF
+            if not curve:
+                curve = home[i]
+            level += (curve - 1) << 8
+            light = curves[level]
+            if below:
+                light -= ((light - curves[level - 1]) * below) >> 8
+            level = (((light * gain) >> 15) * span[i] + half) >> shift
+            if not level and gain and not cell & _FAINT:
+                level = 1
+        out[i] = level

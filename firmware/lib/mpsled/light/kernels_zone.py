@@ -1,7 +1,9 @@
 # A viper function that returns nothing cannot say so.
 # mypy: allow-untyped-defs
-"""Inner loops of effects. Pointers are unchecked: a zone checks its channels when it is made,
-and the length of the panel's `levels` before each call.
+"""Inner loops of zones and effects. `buffers` are a Zone's, and Canvas describes a cell.
+
+Pointers are unchecked: a zone checks its channels when it is made, and the length of the panel's
+`levels` before each call.
 """
 
 import micropython
@@ -12,33 +14,78 @@ if TYPE_CHECKING:
     from array import array
     from typing import Any as object  # viper knows no other name for it
 
+    ptr8 = bytearray
     ptr16 = array[int]
     ptr32 = array[int]
 
 _ONE = const(32768)
+_CURVE = const(0xFF0000)
+_FAINT = const(1 << 24)
 
 
 @micropython.viper
-def wave(buffers: object, first: int, stride: int, count: int, shape: ptr32, low: int, high: int):
-    """Draw a trapezoid that repeats every 32768, on each `stride`th of `count` channels.
+def flood(count: int, buffers: object, fine: int):
+    """Give the first `count` channels one fine level."""
+    channels, coarse, words, mark = buffers
+    where = ptr16(channels)
+    levels = ptr8(coarse)
+    cells = ptr32(words)
+    level = (fine + 255) >> 8
+    fine |= int(mark)
+    while count:
+        count -= 1
+        channel = where[count]
+        cells[channel] = fine
+        levels[channel] = level
+
+
+@micropython.viper
+def load(count: int, buffers: object, data: object, wide: int):
+    """Take `count` levels from bytes, or if `wide` from big-endian pairs of them."""
+    channels, coarse, words, marks = buffers
+    where = ptr16(channels)
+    levels = ptr8(coarse)
+    cells = ptr32(words)
+    slots = ptr8(data)
+    mark = int(marks)
+    while count:
+        count -= 1
+        high = slots[count << wide]
+        fine = high << 8
+        if wide:
+            fine += slots[(count << 1) + 1] - high  # 0xFFFF becomes level 255
+        channel = where[count]
+        cells[channel] = fine | mark
+        levels[channel] = (fine + 255) >> 8
+
+
+@micropython.viper
+def wave(i: int, zone: object, shape: ptr32, low: int, high: int):
+    """Draw a trapezoid that repeats every 32768, on LED `i` of each of a zone's items.
 
     `shape` holds the first pixel's position; the step to the next, times 256; where the rise
     ends, the fall begins and the fall ends; and whether to scatter positions and speeds.
     """
-    channels, coarse, fractional = buffers
+    channels, coarse, words, marks = zone.buffers
     where = ptr16(channels)
     levels = ptr8(coarse)
-    fine = ptr16(fractional)
+    cells = ptr32(words)
+    mark = int(marks)
+    stride = int(zone.width)
+    count = int(zone.size)
     position = shape[0] << 8
+    step = shape[1]
     risen, falling, fallen = shape[2], shape[3], shape[4]
     up = 0x20000000 // risen if risen else 0
     down = 0x20000000 // (fallen - falling) if fallen > falling else 0
     noise = shape[5]
-    i = first
     while i < count:
         x = position >> 8
         if noise:
-            noise = (noise * 75) % 65537
+            noise *= 75  # modulo 65537, without a division
+            noise = (noise & 0xFFFF) - (noise >> 16)
+            if noise < 0:
+                noise += 65537
             x = x * (4 + (noise & 3)) + (noise >> 1)
         x &= _ONE - 1
         value = low
@@ -49,29 +96,37 @@ def wave(buffers: object, first: int, stride: int, count: int, shape: ptr32, low
         elif x < fallen:
             value += ((high - low) * (((fallen - x) * down) >> 15)) >> 14
         channel = where[i]
-        fine[channel] = value
+        cells[channel] = value | mark
         levels[channel] = (value + 255) >> 8
-        position = (position + shape[1]) & 0x7FFFFF
+        position = (position + step) & 0x7FFFFF
         i += stride
 
 
 @micropython.viper
-def blend(buffers: object, saved: ptr16, count: int, mix: int):
-    """Go `mix` / 32768 of the way from `saved` to what is drawn; or, below 0, save that."""
-    channels, coarse, fractional = buffers
+def blend(count: int, buffers: object, saved: ptr32, mix: int):
+    """Go `mix` / 65536 of the way from `saved` to what is drawn; or, below 0, save that."""
+    channels, coarse, words, _ = buffers
     where = ptr16(channels)
     levels = ptr8(coarse)
-    fine = ptr16(fractional)
-    i = 0
-    while i < count:
-        channel = where[i]
-        value = fine[channel]
-        if (value + 255) >> 8 != levels[channel]:
-            value = levels[channel] << 8
-        if mix < 0:
-            saved[i] = value
-        else:
-            value = saved[i] + (((value - saved[i]) * mix) >> 15)
-            fine[channel] = value
-            levels[channel] = (value + 255) >> 8
-        i += 1
+    cells = ptr32(words)
+    half = mix >> 1  # the whole of it would overflow a product
+    odd = mix & 1
+    while count:
+        count -= 1
+        channel = where[count]
+        cell = cells[channel]
+        end = cell & 0xFFFF
+        if ((end + 255) >> 8) ^ levels[channel]:
+            end = levels[channel] << 8
+            cell = end
+        if mix >> 31:
+            saved[count] = cell
+            continue
+        before = saved[count]
+        fine = before & 0xFFFF
+        if fine:  # darkness has no curve or colour, so the lit side gives them
+            cell = before & (cell | _CURVE) if end else before
+        end -= fine
+        fine += (end * half + (end >> 1) * odd) >> 15
+        cells[channel] = fine | (cell & (_CURVE | _FAINT))
+        levels[channel] = (fine + 255) >> 8

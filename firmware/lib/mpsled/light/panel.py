@@ -4,14 +4,15 @@ from array import array
 
 from micropython import const
 
-from ..checks import whole
+from ..checks import pick, whole
 from ..chips.group import ChipGroup
-from .canvas import Canvas
-from .kernels_panel import render
+from .canvas import Canvas, check_level
+from .kernels_panel import put, render
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Sequence
+    from typing import Any
 
     from ..chips.chip import Chip
     from .budget import Budget
@@ -26,39 +27,44 @@ _ONE = const(32768)
 class Panel:
     """Levels are 0 to 255, and reach the chips at show().
 
-    `curve` is "log", "cie", "linear", "mpq7225", or 256 numbers of which the last is full.
-    With `budget_ma`, a frame that would draw more is scaled down to it.
+    `curve` is "log", "cie", "gamma", "linear", "mpq7225", or 256 numbers of which the last is full.
+    With `budget_ma`, a frame that would draw more is scaled down to it. With `deep`, the darkest
+    light also uses the chips' current codes.
     """
 
     def __init__(
-        self, chips: "Iterable[Chip]", curve: "Curve" = "log", budget_ma: "float | None" = None
+        self,
+        chips: "Iterable[Chip]",
+        curve: "Curve" = "log",
+        budget_ma: "float | None" = None,
+        deep: bool = False,
     ) -> None:
-        self._group = group = ChipGroup(chips)
+        self._group = group = ChipGroup(chips, bool(pick("deep", deep, (False, True))))
         self.chips = group.chips
         self.zones: "dict[str, Zone]" = {}
         self.canvas = canvas = Canvas(group, curve)
-        self._count = group.count
-        self._levels, self._fine = canvas.levels, canvas.fine
-        self._buffers = (canvas.levels, canvas.fine, canvas.curve, canvas.span)
+        self._levels, self._cells = canvas.levels, canvas.cells
+        self.buffers = (range(group.count), canvas.levels, canvas.cells, 0)  # as a Zone has
+        self._rendering = (canvas.levels, canvas.cells, canvas.home, canvas.curves, canvas.span)
         self._out = array("H", bytes(2 * group.count))
         self._brightness = 255
+        self._gain = self._dimmer = self._limit = _ONE
         self._budget: "Budget | None" = None
         self.budget_ma = budget_ma
 
     def __len__(self) -> int:
-        return self._count
+        return self.canvas.count
 
-    def __getitem__(self, channel: int) -> int:
-        return self._levels[channel]
+    def __getitem__(self, channel: "Any") -> "Any":
+        try:
+            return self._levels[channel]
+        except Exception:  # a slice or a mistake, which the slow way tells apart
+            return self._read(channel)
 
-    def __setitem__(self, channel: int, level: int) -> None:
-        if not 0 <= level <= 255:
-            whole("level", level, 0, 255)
-        self._levels[channel] = level
-        self._fine[channel] = level << 8
+    __setitem__ = put
 
     def __repr__(self) -> str:
-        return f"<Panel of {self._count} channels: {', '.join(str(chip) for chip in self.chips)}>"
+        return f"<Panel of {len(self)} channels: {', '.join(str(chip) for chip in self.chips)}>"
 
     @property
     def levels(self) -> bytearray:
@@ -67,10 +73,10 @@ class Panel:
 
     @levels.setter
     def levels(self, levels: "bytes | bytearray") -> None:
-        whole("the number of levels", len(levels), self._count, self._count)
-        self._levels[:] = bytes(whole("level", level, 0, 255) for level in levels)
-        for channel in range(self._count):
-            self._fine[channel] = self._levels[channel] << 8
+        count = whole("the number of levels", len(levels), len(self), len(self))
+        self._levels[:] = bytes(check_level(level) for level in levels)
+        for channel in range(count):
+            self._cells[channel] = self._levels[channel] << 8
 
     @property
     def brightness(self) -> int:
@@ -80,6 +86,27 @@ class Panel:
     @brightness.setter
     def brightness(self, brightness: int) -> None:
         self._brightness = whole("brightness", brightness, 0, 255)
+        self._set_gain()
+
+    @property
+    def dimmer(self) -> int:
+        """A finer factor on top of brightness, 0 to 32768. A controller's knob sets it."""
+        return self._dimmer
+
+    @dimmer.setter
+    def dimmer(self, dimmer: int) -> None:
+        self._dimmer = whole("dimmer", dimmer, 0, _ONE)
+        self._set_gain()
+
+    @property
+    def limit(self) -> int:
+        """Another such factor. A controller lowers it while a chip is hot."""
+        return self._limit
+
+    @limit.setter
+    def limit(self, limit: int) -> None:
+        self._limit = whole("limit", limit, 0, _ONE)
+        self._set_gain()
 
     @property
     def budget_ma(self) -> "float | None":
@@ -93,7 +120,7 @@ class Panel:
         else:
             from .budget import Budget
 
-            self._budget = Budget(self.canvas, ma)
+            self._budget = Budget(self.canvas, self._out, ma)
 
     def estimate_ma(self) -> float:
         """The average current of the frame last shown."""
@@ -107,40 +134,75 @@ class Panel:
         channels: "Channels",
         order: "str | None" = None,
         white: "Color | None" = None,
+        curve: "Curve | None" = None,
+        kelvin: "Sequence[int] | None" = None,
+        reserve: bool = False,
     ) -> "Zone":
         """Name some channels, in any order: indexes, ranges, "15-0", or (chip, index) pairs.
 
-        With an `order` such as "GRB" or "RGBW" they form pixels, and `white` gives each colour's
-        share of full light, 1 to 255, as (r, g, b) or (r, g, b, w).
+        With an `order` such as "GRB", "RGBW" or "WC" they form pixels. `white` gives each LED's
+        share of full light, 1 to 255, and `kelvin` the temperatures of W and C. The budget never
+        dims a zone with `reserve`.
         """
-        from .zone_spec import make
+        from .zone_spec import make, share_curve, weigh_in
 
         if not isinstance(name, str) or name in self.zones:
             raise ValueError(f"a zone needs a name that is not yet taken, not {name!r}")
-        zone = self.zones[name] = make(self.canvas, name, channels, order, white)
+        zone = make(self.canvas, name, channels, order, curve, kelvin)
+        weigh_in(zone, white, reserve, self._budget)
+        share_curve(zone, order is not None or curve is not None, self.zones.values())
+        self.zones[name] = zone
         return zone
 
     def fill(self, level: int) -> None:
         """Give every channel this level, at the next show()."""
-        whole("level", level, 0, 255)
+        fine = check_level(level) << 8
         self.canvas.check()
-        levels, fine = self._levels, self._fine
-        for channel in range(self._count):
+        levels, cells = self._levels, self._cells
+        for channel in range(len(levels)):
             levels[channel] = level
-            fine[channel] = level << 8
+            cells[channel] = fine
 
     def show(self) -> bool:
         """Send what changed. False if a chip was out of reach; the others are still updated.
 
         Allocates nothing while all chips answer.
         """
-        self.canvas.check()
-        budget = self._budget
-        out = budget.prepare() if budget else self._out
-        render(self._buffers, out, self._count, self._brightness * _ONE // 255)
+        canvas, budget, out = self.canvas, self._budget, self._out
+        canvas.check()
+        if canvas.cover:
+            canvas.cover()
         if budget:
-            budget.fit()
-        reached = self._group.show(out)
-        if budget and not reached and budget.counted_on_a_lost_chip():
+            budget.prepare()
+        render(canvas.count, self._rendering, out, self._gain, canvas.shift)
+        if not budget:
+            return self._group.show(out)
+        return self._show_within(budget)
+
+    def assign(self, where: object, value: object) -> None:
+        """What __setitem__ does with all but a plain level."""
+        from .slices import assign, is_one
+
+        assign(self, where, value, is_one(value), check_level)
+
+    def _read(self, where: object) -> bytearray:
+        from .slices import read
+
+        return bytearray(read(self, where))
+
+    def _show_within(self, budget: "Budget") -> bool:
+        budget.fit()
+        reached = self._group.show(self._out)
+        if not reached and budget.counted_on_a_lost_chip():
             self.show()  # which charges for that chip, so this ends
+        if budget.overdrawn:
+            budget.complain()
         return reached
+
+    def _set_gain(self) -> None:
+        self._gain = _times(_times(self._brightness * _ONE // 255, self._dimmer), self._limit)
+
+
+def _times(gain: int, factor: int) -> int:
+    """Rounded up, so that only a factor of 0 puts the light out."""
+    return gain if factor == _ONE else gain * factor + (_ONE - 1) >> 15

@@ -4,62 +4,26 @@ from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
-from ..checks import refuse, whole
-from .easing import ease as eased
-from .easing import easing, part
+from ..checks import number, refuse, whole
+from .easing import easing
 from .effects import Solid
+from .stack import Stack
 from .zone import Zone
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from .colour import Color
+    from .covers import Covers
     from .panel import Panel
+    from .stack import Effect
 
-    Effect = Callable[[Zone, int], object]
-
-_SAVE = const(-1)
-_REWIND_MS = const(1 << 29)  # an effect's time has to stay a small int
-_ROUND_MS = const(25_200_000)  # a multiple of most periods that a user's effect may have
 _DAY_MS = const(86_400_000)
-
-
-class _Layer:
-    """An effect on a zone, and the fade into it from what was there."""
-
-    def __init__(self, zone: Zone, effect: "Effect", fade_ms: int, ease: int) -> None:
-        self.zone = zone
-        self.effect = effect
-        self.fade_ms = fade_ms
-        self.ease = ease
-        self.ms = -1  # its time starts with its first frame
-        self.finished = False
-        self.before: "_Layer | None" = None
-        if fade_ms:
-            self.saved = zone.channels[:]
-            zone.blend(self.saved, _SAVE)
-
-    def draw(self, step_ms: int) -> None:
-        ms = 0 if self.ms < 0 else self.ms + step_ms
-        if ms >= _REWIND_MS:
-            period = getattr(self.effect, "period_ms", 0) or _ROUND_MS
-            ms -= _REWIND_MS // 2 // period * period
-        self.ms = ms
-        zone = self.zone
-        if ms >= self.fade_ms:
-            self.before = None
-            self.finished = bool(self.effect(zone, ms))
-            return
-        if self.before:
-            self.before.draw(step_ms)
-            zone.blend(self.saved, _SAVE)
-        self.effect(zone, ms)
-        zone.blend(self.saved, eased(self.ease, part(ms, self.fade_ms)))
+_COUNTS = const(0x1FFFFFFF)
+_TICK_MS = const(10)  # of an idle ESP32's asyncio
 
 
 class Player:
-    """Plays one effect on each zone. Where zones overlap, the one played last is on top.
+    """Plays effects on zones. The highest priority is on top, and within one the last played.
 
     `frames` counts the frames shown, and `skipped` those left out for being late.
     """
@@ -68,9 +32,9 @@ class Player:
         self.fps = whole("fps", fps, 1, 500)
         self.panel = panel
         self.frames = self.skipped = 0
-        self._layers: "list[_Layer]" = []
+        self.stack = Stack()
         self._whole: "Zone | None" = None
-        self._begin()
+        self._begin(None)
 
     def play(
         self,
@@ -78,80 +42,54 @@ class Player:
         zone: "Zone | str | None" = None,
         fade_ms: int = 0,
         ease: str = "in_out",
+        priority: float = 0,
     ) -> "Player":
         """Start an effect on a zone, by name or itself, or on the whole panel.
 
-        With `fade_ms` it fades in over the one before, which plays on meanwhile. A fade that is
-        cut short by another hands over the light as it stands, so nothing jumps.
+        With `fade_ms` it fades in over the one before, which plays on meanwhile. At `priority` 0
+        it replaces what lies within its zone; above 0 it covers that until it is released.
         """
-        zone = self.vet(effect, zone)
-        layer = _Layer(zone, effect, whole("fade_ms", fade_ms, 0, _DAY_MS), easing(ease))
-        if fade_ms:
-            # Only an effect that is all there is to see in the zone can play on without a jump.
-            inside = self._inside(zone)
-            for old in self._layers:
-                if old.zone is zone and old.ms >= old.fade_ms and not old.finished:
-                    layer.before = old
-                elif layer.before and any(inside[at] for at in old.zone.channels):
-                    layer.before = None
-        self.stop(zone)
-        self._layers.append(layer)
+        found, kind = self.vet(effect, zone), easing(ease)
+        whole("fade_ms", fade_ms, 0, _DAY_MS)
+        if number("priority", priority, 0, 255):
+            self._covers().add(found, effect, fade_ms, kind, priority)
+        elif not self._carries_on(effect, found, fade_ms):
+            self.stack.add(found, effect, fade_ms, kind)
+        if isinstance(effect, Solid):
+            effect.join(self.stack)
         return self
 
     def fade(
         self, to: "int | Color", ms: int, zone: "Zone | str | None" = None, ease: str = "in_out"
     ) -> "Player":
-        """Fade to a level or a colour. `ease` is "linear", "in", "out" or "in_out"."""
+        """Fade to a level or a colour. `ease` is "linear", "in", "out" or "in_out".
+
+        Called again on the way, it carries on to the same goal, or turns to a new one.
+        """
         effect = Solid(color=to) if isinstance(to, (tuple, list, str)) else Solid(to)
         return self.play(effect, zone, ms, ease)
 
+    def release(self, effect: "Effect", fade_ms: int = 0) -> None:
+        """End an effect wherever it plays, so that the light beneath shows again."""
+        whole("fade_ms", fade_ms, 0, _DAY_MS)
+        if self.stack.places_of(effect):
+            self._covers().release(self.stack, effect, fade_ms)
+
     def stop(self, zone: "Zone | str | None" = None) -> None:
-        """End the effects that lie within a zone, or all of them. Their light stays as it is."""
-        inside = self._inside(self._zone(zone))
-        self._layers = [
-            layer for layer in self._layers if not all(inside[at] for at in layer.zone.channels)
-        ]
+        """End the effects that lie within a zone, or all. Those of priority 0 leave their light."""
+        self.stack.stop(self._zone(zone))
+
+    def playing(self) -> bool:
+        """True if there is an effect that has not been stopped or released, finished or not."""
+        stack = self.stack
+        return bool(stack.layers or stack.covers and stack.covers.each)
 
     def finished(self) -> bool:
         """True when every fade and effect has come to its end."""
-        for layer in self._layers:
-            if not layer.finished:
-                return False
-        return True
-
-    async def run(self, ms: "int | None" = None) -> None:
-        """Play for `ms`, or until cancelled. An effect's exception ends it."""
-        from asyncio import sleep_ms as pause
-
-        self._begin(ms)
-        while self._frame():
-            await pause(self._time_to_next())
-
-    def wait(self, ms: "int | None" = None) -> None:
-        """Play without asyncio: for `ms`, or until everything has finished, or Ctrl-C."""
-        self._begin(ms)
-        while self._frame() and not (ms is None and self.finished()):
-            sleep_ms(self._time_to_next())
-
-    def _zone(self, zone: "Zone | str | None") -> Zone:
-        panel = self.panel
-        if zone is None:
-            if self._whole is None:
-                self._whole = Zone(panel.canvas, "all", range(len(panel)))
-            return self._whole
-        if isinstance(zone, Zone) and zone.canvas is panel.canvas:
-            return zone
-        if not isinstance(zone, str) or zone not in panel.zones:
-            raise refuse("zone", zone, panel.zones or "None, as the panel has no zones")
-        return panel.zones[zone]
-
-    def _inside(self, zone: Zone) -> bytearray:
-        inside = bytearray(len(self.panel))
-        for channel in zone.channels:
-            inside[channel] = 1
-        return inside
+        return self.stack.finished()
 
     def vet(self, effect: "Effect", zone: "Zone | str | None") -> Zone:
+        """Check an effect and its zone as play() does, and return the zone."""
         if isinstance(effect, type) or not callable(effect):
             raise refuse("effect", effect, "an effect such as Breathe(), or a function(zone, ms)")
         found = self._zone(zone)
@@ -159,7 +97,79 @@ class Player:
             effect.check(found)
         return found
 
-    def _begin(self, ms: "int | None" = None) -> None:
+    def update(self) -> bool:
+        """Show a frame if one is due by the real clock, and say so. For a loop of your own."""
+        if self._time_to_slot():
+            return False
+        if not self.frames:
+            self._due = ticks_ms()
+        self._frame()
+        self._next_slot(False)
+        return True
+
+    def refresh(self) -> None:
+        """Show a frame now, also beside run(). The next one comes a whole slot later."""
+        self._frame()
+        self._due, self._remainder = self._last, 0
+        self._next_slot(False)
+
+    async def run(self, ms: "int | None" = None) -> None:
+        """Play for `ms`, or until cancelled. An effect's exception ends it."""
+        from asyncio import sleep_ms as pause
+
+        self._begin(ms)
+        coarse = False
+        while self._frame():
+            self._next_slot(True)
+            while self._left:
+                due, wait = self._due, self._time_to_slot()
+                await pause(0 if coarse else wait)
+                # Where sleeps are too coarse for the rate, only yield until it is time.
+                if wait and not coarse and self.fps > 50:
+                    coarse = 500 // self.fps < ticks_diff(ticks_ms(), due) <= _TICK_MS
+                if self._due == due and not (coarse and self._time_to_slot()):
+                    break  # else it is early, or refresh() has taken the slot
+
+    def wait(self, ms: "int | None" = None) -> None:
+        """Play without asyncio: for `ms`, or until everything has finished, or Ctrl-C."""
+        self._begin(ms)
+        while self._frame() and not (ms is None and self.finished()):
+            self._next_slot(True)
+            sleep_ms(self._time_to_slot())
+
+    def _zone(self, zone: "Zone | str | None") -> Zone:
+        panel = self.panel
+        if zone is None:
+            if self._whole is None:
+                self._whole = Zone(panel.canvas, "all", range(len(panel)), 0)
+            return self._whole
+        if isinstance(zone, Zone) and zone.canvas is panel.canvas:
+            return zone
+        if not isinstance(zone, str) or zone not in panel.zones:
+            raise refuse("zone", zone, panel.zones or "None, as the panel has no zones")
+        return panel.zones[zone]
+
+    def _covers(self) -> "Covers":
+        if not self.stack.covers:
+            from .covers import Covers
+
+            self.stack.covers = Covers(self.panel.canvas)
+        return self.stack.covers
+
+    def _carries_on(self, effect: "Effect", zone: Zone, fade_ms: int) -> bool:
+        """If this very fade is under way, let it go on with the new effect."""
+        top = self.stack.top(zone)
+        if not fade_ms or not top or top.zone is not zone or top.fade_ms != fade_ms:
+            return False
+        old = top.effect
+        if type(old) is not Solid or type(effect) is not Solid:
+            return False
+        if old.level != effect.level or old.color != effect.color:
+            return False
+        top.effect = effect
+        return True
+
+    def _begin(self, ms: "int | None") -> None:
         self._left = -1 if ms is None else whole("ms", ms, 0, _DAY_MS)
         self._last = self._due = ticks_ms()
         self._remainder = 0
@@ -168,23 +178,35 @@ class Player:
         """Draw and show one frame. False if the time is up."""
         now = ticks_ms()
         step = ticks_diff(now, self._last)
+        if step < 0:  # update() has not been called for so many days that the ticks mislead
+            step = _DAY_MS
         self._last = now
-        for layer in self._layers:
-            layer.draw(step)
+        self.stack.draw(step)
         self.panel.show()
-        self.frames = self.frames + 1 & 0x1FFFFFFF
+        self.frames = self.frames + 1 & _COUNTS
         if self._left > 0:
             self._left = max(0, self._left - step)
         return self._left != 0
 
-    def _time_to_next(self) -> int:
-        """Move on to the next slot that can still be met, leaving other tasks their time."""
-        fps, now = self.fps, ticks_ms()
+    def _time_to_slot(self) -> int:
+        wait = ticks_diff(self._due, ticks_ms())
+        return wait if 0 < wait <= 1000 else 0
+
+    def _next_slot(self, catch_up: bool) -> None:
+        """Move on to the first slot after the last frame began.
+
+        To `catch_up`, it is the first that can still be met, leaving other tasks their time.
+        """
+        fps = self.fps
+        now = ticks_add(ticks_ms(), -(250 // fps) - 1) if catch_up else self._last
+        seconds = ticks_diff(now, self._due) // 1000
+        if not -1 <= seconds <= 0:  # too long a pause to count slot by slot
+            self.skipped = self.skipped + max(0, seconds) * fps & _COUNTS
+            self._due = now
         while True:
             self._remainder += 1000
             self._due = ticks_add(self._due, self._remainder // fps)
             self._remainder %= fps
-            wait = ticks_diff(self._due, now)
-            if wait >= -250 // fps:
-                return max(0, wait)
-            self.skipped = self.skipped + 1 & 0x1FFFFFFF
+            if ticks_diff(now, self._due) < 0:
+                return
+            self.skipped = self.skipped + 1 & _COUNTS

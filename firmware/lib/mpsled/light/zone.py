@@ -4,78 +4,140 @@ from array import array
 
 from micropython import const
 
-from ..checks import whole
-from .kernels_zone import blend, wave
+from ..checks import refuse
+from .canvas import check_level
+from .kernels_panel import put
+from .kernels_zone import blend, flood, load, wave
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
+    from collections.abc import Iterable
     from typing import Any
 
     from .canvas import Canvas
+    from .colour import Parsed
+
+_SAVE = const(-1)
 
 _shape = array("i", [0] * 6)  # see the wave kernel
 
 
 class Zone:
-    """Made by Panel.add_zone(). Its items are levels. Nothing here allocates."""
+    """Made by Panel.add_zone(). Its items are levels. Only slices allocate.
+
+    `channels` are its indexes in the panel, `width` to an item, and `letters` names a pixel's.
+    """
+
+    kelvin: "tuple[int, int] | None" = None
+    white: "tuple[int, ...] | None" = None
+    reserve = False
 
     def __init__(
-        self, canvas: "Canvas", name: str, channels: "Iterable[int]", letters: str = ""
+        self, canvas: "Canvas", name: str, channels: "Iterable[int]", curve: int, letters: str = ""
     ) -> None:
         self.name = name
         self.canvas = canvas
-        self.letters = letters  # the LEDs of a pixel, in the order of `channels`
-        self.width = len(letters) or 1  # channels for each item
+        self.curve = curve  # its number in the canvas
+        self.letters = letters
+        self.width = len(letters) or 1
         self.channels = array("H", channels)
-        self._count = len(self.channels) // self.width
-        self._buffers = (self.channels, canvas.levels, canvas.fine)
+        self.size = len(self.channels)
+        self.buffers = (self.channels, canvas.levels, canvas.cells, curve << 16)
+        bits = bytearray(canvas.count + 7 >> 3)
+        for channel in self.channels:
+            bits[channel >> 3] |= 1 << (channel & 7)
+        self.mask = int.from_bytes(bits, "little")  # makes overlaps quick to find
 
     def __len__(self) -> int:
-        return self._count
+        return self.size // self.width
 
     def __repr__(self) -> str:
-        return f"<Zone {self.name}: {self._count} channels>"
+        return f"<Zone {self.name}: {self.size} channels>"
 
-    def __getitem__(self, i: int) -> "Any":
-        return self.canvas.levels[self.channels[i]]
+    def __getitem__(self, i: "Any") -> "Any":
+        try:
+            return self.canvas.levels[self.channels[i]]
+        except Exception:  # a slice or a mistake, which the slow way tells apart
+            return self._read(i)
 
-    def __setitem__(self, i: int, level: "Any") -> None:
-        if not 0 <= level <= 255:
-            whole("level", level, 0, 255)
-        channels, levels, fine = self._buffers
-        i = channels[i]
-        levels[i] = level
-        fine[i] = level << 8
+    __setitem__ = put
 
     def fill(self, level: "Any") -> None:
         """Give every item this level."""
-        self.flood(whole("level", level, 0, 255) << 8, None)
+        self.flood(check_level(level) << 8, None)
 
-    def need_pixels(self, white: int) -> None:
+    def load(self, data: "bytes | bytearray | memoryview", bits: int) -> None:
+        """Set all its channels from the first slots of `data`: of 8 bits, or 16 big-endian."""
+        if bits != 8 and bits != 16:
+            raise refuse("bits", bits, (8, 16))
+        if len(data) < self.size * bits // 8:
+            raise ValueError(f"zone {self.name} needs {self.size * bits // 8} bytes of data")
+        self.canvas.check()
+        load(self.size, self.buffers, data, bits >> 4)
+
+    # The rest is for effects and the player. A fine level is in 1/256 of a level.
+
+    def assign(self, where: object, value: object) -> None:
+        """What __setitem__ does with all but a plain level."""
+        from .slices import assign, is_one
+
+        assign(self, where, value, is_one(value), check_level)
+
+    def _read(self, where: object) -> "list[Any]":
+        from .slices import read
+
+        return read(self, where)
+
+    def accept(self, color: "Parsed") -> None:
+        """Refuse a colour that the zone cannot show."""
         raise ValueError(f"zone {self.name} has no colours: give it an order, such as RGB")
 
-    def set_shape(
-        self, position: int, step: int, risen: int, falling: int, fallen: int, noise: int = 0
-    ) -> None:
-        _shape[0], _shape[1], _shape[2] = position & 0x7FFF, step, risen
-        _shape[3], _shape[4], _shape[5] = falling, fallen, noise
-
-    def draw_part(self, part: int, low: int, high: int) -> None:
-        """Draw the shape on one colour, between two fine levels."""
+    def flood(self, fine: int, color: "Parsed | None") -> None:
+        """Give every item a fine level, of a colour or of all its LEDs."""
+        if color:
+            self.accept(color)
         self.canvas.check()
-        wave(self._buffers, part, self.width, len(self.channels), _shape, low, high)
+        flood(self.size, self.buffers, fine)
 
-    def draw(self, low: int, high: int, color: "Sequence[int] | None") -> None:
-        for part in range(self.width):
-            share = color[part] if color else 255
-            self.draw_part(part, low * share // 255, high * share // 255)
+    def set_shape(self, position: int, step: int, noise: int = 0) -> None:
+        """Place the trapezoid that draw() draws: see the wave kernel."""
+        _shape[0], _shape[1], _shape[5] = position & 0x7FFF, step, noise
 
-    def flood(self, fine: int, color: "Sequence[int] | None") -> None:
-        self.set_shape(0, 0, 0, 0, 0)
-        self.draw(fine, fine, color)
+    def set_edges(self, risen: int, falling: int, fallen: int) -> None:
+        _shape[2], _shape[3], _shape[4] = risen, falling, fallen
+
+    def draw(self, low: int, high: int, color: "Parsed | None") -> None:
+        """Draw the shape between two fine levels."""
+        if color:
+            self.accept(color)
+        self.draw_led(0, low, high)
+
+    def draw_led(self, led: int, low: int, high: int) -> None:
+        """The same, on one LED of each item."""
+        self.canvas.check()
+        wave(led, self, _shape, low, high)
+
+    def glide_from(self, fine: int, color: "Parsed | None") -> None:
+        """Set the start for glide_to(). Only pixels have colours to glide between."""
+        self.accept(color or ())
+
+    def glide_to(self, fine: int, color: "Parsed | None", mix: int) -> None:
+        """Flood the zone with what a fade shows `mix` / 65536 of the way to this colour."""
+        self.accept(color or ())
+
+    def room(self) -> "array[int]":
+        """A buffer for save()."""
+        return array("i", bytes(4 * self.size))
+
+    def save(self, saved: "array[int]") -> None:
+        """Copy what is drawn, from as many channels as `saved` has room for."""
+        self.canvas.check()
+        blend(len(saved), self.buffers, saved, _SAVE)
 
     def blend(self, saved: "array[int]", mix: int) -> None:
-        """See the blend kernel. `saved` must be a copy of `channels`, for its size."""
-        self.canvas.check()
-        blend(self._buffers, saved, len(saved), mix)
+        """Go `mix` / 65536 of the way from what was saved to what is drawn."""
+        canvas = self.canvas
+        canvas.check()
+        if canvas.convert:
+            canvas.convert(self, saved)
+        blend(len(saved), self.buffers, saved, mix)

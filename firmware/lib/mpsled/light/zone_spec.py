@@ -1,6 +1,6 @@
-"""Makes a zone from the channels, order and white balance that a user or board file gives."""
+"""Makes a zone from the channels and options that a user or board file gives."""
 
-from ..checks import refuse, whole
+from ..checks import pick, refuse, whole
 from ..chips.chip import Chip
 from .zone import Zone
 
@@ -9,10 +9,13 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
     from ..chips.group import ChipGroup
+    from .budget import Budget
     from .canvas import Canvas
-    from .colour import Color
+    from .curves import Curve
 
     Channels = int | str | Sequence["Channels | Chip"]
+
+_PIXELS = ("RGB", "RGBW", "WC", "RGBWC")
 
 
 def expand(name: str, item: object, top: int) -> "Iterable[int]":
@@ -29,6 +32,73 @@ def expand(name: str, item: object, top: int) -> "Iterable[int]":
     return range(first, last + 1) if first <= last else range(first, last - 1, -1)
 
 
+def make(
+    canvas: "Canvas",
+    name: str,
+    channels: "Channels",
+    order: "str | None",
+    curve: "Curve | None",
+    kelvin: object,
+) -> Zone:
+    """A zone that is not yet part of its panel."""
+    found = _channels(canvas.group, channels)
+    if not found:
+        raise ValueError("a zone needs at least one channel")
+    seen = bytearray(canvas.count)
+    for channel in found:
+        if seen[channel]:
+            raise ValueError(f"channel {channel} is in the zone twice")
+        seen[channel] = 1
+    letters = ""
+    if order is not None:
+        letters, found = _sorted(order, found)
+        if curve is None and canvas.curve_name not in (None, "linear"):
+            curve = "gamma"
+    if kelvin is not None and "C" not in letters:
+        raise ValueError("kelvin needs an order with W and C, such as WC")
+    ends = _kelvin(kelvin) if "C" in letters else None
+    number = 1 if curve is None else canvas.add_curve(curve)
+    if ends:
+        from .tunable import Tunable
+
+        zone = Tunable(canvas, name, found, number, letters)
+        zone.kelvin = ends
+        return zone
+    if letters:
+        from .pixels import Pixels
+
+        return Pixels(canvas, name, found, number, letters)
+    return Zone(canvas, name, found, number)
+
+
+def weigh_in(zone: Zone, white: object, reserve: bool, budget: "Budget | None") -> None:
+    """Apply what decides the zone's currents, or on an error none of it."""
+    canvas = zone.canvas
+    spans, reserved = canvas.span[:], canvas.reserved
+    try:
+        if white is not None:
+            _balance(zone, white)
+        if pick("reserve", reserve, (False, True)):
+            zone.reserve = True
+            canvas.reserved = reserved + [i for i in zone.channels if i not in reserved]
+        if budget and canvas.reserved:
+            budget.reserve()
+    except ValueError:
+        canvas.span[:], canvas.reserved = spans, reserved
+        raise
+
+
+def share_curve(zone: Zone, own: bool, others: "Iterable[Zone]") -> None:
+    """With a curve of its `own`, the panel's writes to the zone's channels go through that too."""
+    canvas = zone.canvas
+    if any(other.mask & zone.mask and other.curve != zone.curve for other in others):
+        from .kernels_light import convert
+
+        canvas.convert = convert
+    for channel in zone.channels if own else ():
+        canvas.home[channel] = zone.curve
+
+
 def _channels(group: "ChipGroup", spec: object) -> "list[int]":
     if isinstance(spec, (list, tuple)) and len(spec) == 2 and isinstance(spec[0], Chip):
         for chip, first in zip(group.chips, group.firsts):
@@ -40,42 +110,41 @@ def _channels(group: "ChipGroup", spec: object) -> "list[int]":
     return list(expand("each of the channels", spec, group.count - 1))
 
 
-def make(
-    canvas: "Canvas", name: str, channels: "Channels", order: "str | None", white: "Color | None"
-) -> Zone:
-    found = _channels(canvas.group, channels)
-    if not found:
-        raise ValueError("a zone needs at least one channel")
-    seen = bytearray(canvas.count)
-    for channel in found:
-        if seen[channel]:
-            raise ValueError(f"channel {channel} is in the zone twice")
-        seen[channel] = 1
-    if order is None:
-        if white is not None:
-            raise ValueError("white needs an order, such as RGB")
-        return Zone(canvas, name, found)
-    from .pixels import Pixels
-
-    letters = order.upper() if isinstance(order, str) else ""
-    if "".join(sorted(letters)) not in ("BGR", "BGRW"):
-        raise refuse("order", order, 'the letters RGB or RGBW in any order, such as "GRB"')
-    width = len(letters)
-    if len(found) % width:
-        raise ValueError(f"{len(found)} channels do not make whole {letters} pixels")
-    places = [letters.index(letter) for letter in "RGBW"[:width]]
-    found = [found[at + place] for at in range(0, len(found), width) for place in places]
-    if white is not None:
-        _balance(canvas, found, width, white)
-    return Pixels(canvas, name, found, "RGBW"[:width])
+def _sorted(order: object, wired: "list[int]") -> "tuple[str, list[int]]":
+    """A pixel's letters in their usual order, and the channels to match."""
+    given = order.upper() if isinstance(order, str) else ""
+    for letters in _PIXELS:
+        if sorted(letters) == sorted(given):
+            if len(wired) % len(letters):
+                raise ValueError(f"{len(wired)} channels do not make whole {given} pixels")
+            starts = range(0, len(wired), len(letters))
+            return letters, [wired[at + given.index(led)] for at in starts for led in letters]
+    raise refuse("order", order, 'the letters RGB, RGBW, WC or RGBWC in any order, such as "GRB"')
 
 
-def _balance(canvas: "Canvas", channels: "list[int]", width: int, white: "Color") -> None:
+def _kelvin(kelvin: object) -> "tuple[int, int]":
+    if kelvin is None:
+        return 2700, 6500
+    if not isinstance(kelvin, (list, tuple)) or len(kelvin) != 2:
+        raise refuse("kelvin", kelvin, "those of the warm and the cold LED, such as (2700, 6500)")
+    warm = whole("the warm LED's kelvin", kelvin[0], 1000, 19_999)
+    return warm, whole("the cold LED's kelvin", kelvin[1], warm + 1, 20_000)
+
+
+def _balance(zone: Zone, white: object) -> None:
     """Scale the light after the curve, so that the balance holds at every level."""
+    if not zone.letters:
+        raise ValueError("white needs an order, such as RGB")
     from .colour import parse
 
-    shares = parse("white", white, 255)
+    shares = parse("white", white)
+    if not isinstance(shares, tuple) or (len(shares) == 2) != (zone.width == 2):
+        raise refuse("white", white, f"a share for each of {zone.letters}")
     for share in shares:
         whole("each part of white", share, 1, 255)
-    for at, channel in enumerate(channels):
-        canvas.balance(channel, shares[at % width])
+    zone.white = shares = (shares + (255, 255))[: zone.width]
+    canvas, group = zone.canvas, zone.canvas.group
+    for at, channel in enumerate(zone.channels):
+        for chip, first, full in zip(group.chips, group.firsts, group.full):
+            if first <= channel < first + len(chip):
+                canvas.span[channel] = canvas.span_for(full, shares[at % zone.width])

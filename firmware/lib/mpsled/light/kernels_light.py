@@ -1,0 +1,115 @@
+# A viper function that returns nothing cannot say so.
+# mypy: allow-untyped-defs
+"""Blends that have to go by light, as levels do not add up and differ from curve to curve.
+
+Pointers are unchecked, as in kernels_zone. `saved` is from Zone.save(), and sets the count.
+"""
+
+import micropython
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from array import array
+    from typing import Any as object  # viper knows no other name for it
+
+    ptr8 = bytearray
+    ptr16 = array[int]
+    ptr32 = array[int]
+
+_FAINT = const(1 << 24)
+
+
+@micropython.viper
+def _light(cell: int, curves: ptr16, home: int) -> int:
+    """What a cell gives, in a channel whose own curve is `home`."""
+    level = ((cell & 0xFFFF) + 255) >> 8
+    if not level:
+        return 0
+    at = level + ((((cell >> 16) & 0xFF or home) - 1) << 8)
+    return curves[at] - (((curves[at] - curves[at - 1]) * ((0 - cell) & 0xFF)) >> 8)
+
+
+@micropython.viper
+def _fine_for(light: int, curves: ptr16, number: int) -> int:
+    """The fine level at which a curve gives this light, or else the nearest below it."""
+    if not light:
+        return 0
+    first = (number - 1) << 8
+    at = first
+    bit = 128
+    while bit:
+        if curves[at + bit] <= light:
+            at += bit
+        bit >>= 1
+    fine = (at - first) << 8
+    light -= curves[at]
+    if light:
+        fine += (light << 8) // (curves[at + 1] - curves[at])
+    return fine
+
+
+@micropython.viper
+def convert(zone: object, saved: object):
+    """Put what is drawn on the curve of what was saved, so that their levels can be blended."""
+    canvas = zone.canvas
+    curves = canvas.curves
+    where = ptr16(zone.channels)
+    levels = ptr8(canvas.levels)
+    cells = ptr32(canvas.cells)
+    homes = ptr8(canvas.home)
+    before = ptr32(saved)
+    for i in range(int(len(saved))):
+        channel = where[i]
+        cell, home = cells[channel], homes[channel]
+        if ((cell & 0xFFFF) + 255) >> 8 != levels[channel]:
+            cell = levels[channel] << 8
+        curve = (before[i] >> 16) & 0xFF or home
+        if before[i] & 0xFFFF and curve != ((cell >> 16) & 0xFF or home):
+            fine = int(_fine_for(_light(cell, curves, home), curves, curve))
+            cells[channel] = fine | (curve << 16) | (cell & _FAINT)
+            levels[channel] = (fine + 255) >> 8
+
+
+@micropython.viper
+def mix_light(zone: object, saved: object, drawn: object, slow: int, fast: int):
+    """Blend each pixel from `saved` to `drawn`, so that its total light lies between theirs.
+
+    `slow` and `fast` are the way gone, of 65536, by a fade up from dark and one down to it. A
+    pixel goes a share of each, by the light at its two ends, which makes it even to the eye.
+    """
+    canvas = zone.canvas
+    curves = canvas.curves
+    where = ptr16(zone.channels)
+    levels = ptr8(canvas.levels)
+    cells = ptr32(canvas.cells)
+    homes = ptr8(canvas.home)
+    before, after = ptr32(saved), ptr32(drawn)
+    width, curve = int(zone.width), int(zone.curve)
+    at = 0
+    while at < int(len(saved)):
+        alike = at > 0  # as is usual, and then the pixel before has the answer
+        for i in range(at, at + width):
+            if alike and (before[i] != before[i - width] or after[i] != after[i - width]):
+                alike = False
+        start = end = mix = 0
+        if not alike:
+            for i in range(at, at + width):
+                start += int(_light(before[i], curves, homes[where[i]]))
+                end += int(_light(after[i], curves, homes[where[i]]))
+            share = (start << 8) // (start + end or 1)
+            mix = (fast * share + slow * (256 - share)) >> 8
+        for i in range(at, at + width):
+            channel = where[i]
+            if alike:
+                cell = cells[where[i - width]]
+            else:
+                start = int(_light(before[i], curves, homes[channel]))
+                end = int(_light(after[i], curves, homes[channel]))
+                faint = (before[i] if start else _FAINT) & (after[i] if end else _FAINT) & _FAINT
+                end -= start
+                start += (end * (mix >> 1) + (end >> 1) * (mix & 1)) >> 15
+                cell = int(_fine_for(start, curves, curve)) | (curve << 16) | faint
+            cells[channel] = cell
+            levels[channel] = ((cell & 0xFFFF) + 255) >> 8
+        at += width

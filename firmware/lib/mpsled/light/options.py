@@ -1,0 +1,39 @@
+"""Changes an option of a built-in effect, which may be playing."""
+
+from . import effects
+from .easing import part, part_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .stack import Stack
+
+_LONGEST_MS = 1 << 28
+
+
+def change(effect: effects.Solid, stack: "Stack | None", name: str, value: object) -> None:
+    """Make a new effect with that option, which checks it, and then become that."""
+    names = effect.OPTIONS.split()
+    if name not in names:
+        raise AttributeError(f"{type(effect).__name__} has no option {name}: {', '.join(names)}")
+    options = {key: getattr(effect, key) for key in names}
+    options[name] = value
+    fresh = _built_in(effect)(**options)
+    playing = stack.places_of(effect) if stack else []
+    for each in playing:
+        fresh.check(each.zone)
+    old, new = effect.period_ms, fresh.period_ms
+    for key, item in fresh.__dict__.items():
+        object.__setattr__(effect, key, item)
+    for each in playing:
+        if each.ms > 0 and new != old and "period_ms" in fresh.__dict__:
+            # Stay at the same point of the round, so that the light does not jump.
+            rounds = min(each.ms // old, _LONGEST_MS // new)
+            each.ms = rounds * new + part_of(new, part(each.ms % old, old))
+
+
+def _built_in(effect: effects.Solid) -> "type[effects.Solid]":
+    """The class whose options the effect has. A program's subclass may take other arguments."""
+    kind = type(effect)
+    while kind.__module__ != effects.__name__ or kind is effects.Comet:
+        kind = next(base for base in kind.__bases__ if issubclass(base, effects.Solid))
+    return kind
