@@ -36,6 +36,7 @@ def test_a_file_without_them_has_none():
     found = describe()
     assert (found.inputs, found.dimmer, found.live, found.wifi) == ([], None, [], None)
     assert (found.cues[0].when, found.cues[0].priority) == (None, 0)
+    assert not found.has_effects and describe(effects=[]).has_effects
 
 
 def test_inputs_and_their_defaults():

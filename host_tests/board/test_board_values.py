@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import mpsled_sim
 from mpsled import Board
 
 TEXT = Path(__file__).with_name("format_1.json").read_text()
@@ -124,3 +125,40 @@ def test_the_values_that_a_program_gives_are_left_as_they_were():
     config = json.loads(TEXT)
     Board(config)
     assert config == json.loads(TEXT)
+
+
+def test_the_keys_of_colour_and_dimming_reach_the_light(sim):
+    model = sim.i2c(0).attach(mpsled_sim.MPQ3326BModel(0x30, r_iset=24_000))
+    text = Path(__file__).with_name("controls.json").read_text()
+    board = Board(json.loads(text.replace("[2200, 5000]", '["2200K", "5000"]')))
+    board.start()
+    zones = board.panel.zones
+    assert tuple(zones["desk"].kelvin) == (2200, 5000)
+    assert zones["tail"].reserve and not zones["ring"].reserve
+    zones["ring"].fill((128, 0, 0))
+    zones["tail"].fill(1)
+    board.panel.show()
+    assert model.lights()[1] == pytest.approx(50 * (128 / 255) ** 2.2, rel=0.01)
+    assert 0 < model.lights()[14] and model.duty(14) > 4  # deep: a lower current for a longer time
+
+
+@pytest.mark.parametrize(
+    "old, new, message",
+    [
+        ('"deep": true', '"deep": 1', "deep: must be one of false, true"),
+        ('"gamma"', '"gama"', "zones.ring: curve .*'gamma'"),
+        ("[2200, 5000]", "[5000, 2200]", "zones.desk: .*kelvin"),
+        ('"WC"', '"CC"', "zones.desk: order"),
+        ('"budget_ma": 500', '"budget_ma": 50', "zones.tail: .*budget"),
+        ('"orange"', '"oragne"', r"effects\[1\]: .*frames.*'oragne'"),
+        (
+            '"zone": "ring", "frames"',
+            '"zone": "tail", "frames"',
+            r"effects\[1\].zone: .*no colours",
+        ),
+    ],
+)
+def test_a_fault_of_colour_or_dimming_is_named(old, new, message):
+    text = Path(__file__).with_name("controls.json").read_text()
+    with pytest.raises(ValueError, match="^" + message):
+        Board(json.loads(text.replace(old, new)))

@@ -3,6 +3,7 @@
 import io
 import json
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -11,6 +12,7 @@ from mpsled_tools import cli, paths
 DEMO = paths.find_board("pico_demo").read_text().replace("Pico demo", "Démo 💡")
 I2C = {"type": "i2c", "sda": 4, "scl": 5}
 CAN = {"type": "uartcan", "id": 0, "tx": 0, "rx": 1}
+CHIP = {"chip": "MPQ3326B", "address": 48}
 
 
 @pytest.fixture
@@ -123,3 +125,51 @@ def test_any_editor_gives_the_same_result_and_the_same_lines(check, encoding, ma
 )
 def test_a_fault_is_one_line_with_its_place(check, data, words):
     assert words in check(data, 1)
+
+
+def test_it_lists_colours_inputs_and_streams(check):
+    out = check((Path(__file__).parents[1] / "board/controls.json").read_text())
+    for fact in (
+        "16, with deep dimming",
+        "desk: 1 WC pixel, 2200 to 5000 K",
+        "ring: 4 RGB pixels, gamma curve",
+        "tail: 2 channels, reserved",
+        "brake: switch on pin 10, active high, no pull",
+        "mode: button on pin 11, active low, pulled up, 3 steps, remembered",
+        "knob: knob on pin 26, the dimmer",
+        "hostname lamp",
+        "sacn universe 1, slots 1-12 to ring, 8 bits",
+        "ddp, bytes 4-19 to the whole panel",
+        "dmx pin 9, slots 17-32",
+    ):
+        assert fact in out
+    assert "note" not in out and "warning" not in out
+
+
+def test_notes_on_inputs(check):
+    def notes(mcu, source, **more):
+        return check(board(I2C, CHIP, mcu=mcu, inputs={"x": source}, **more))
+
+    knob, switch = {"type": "knob", "pin": 25}, {"type": "switch", "pin": 2, "active": "high"}
+    assert "no effect and no dimmer uses the input x" in notes("esp32", knob)
+    assert "note" not in notes("esp32", knob, dimmer="x")
+    assert "second ADC" in notes("esp32", knob, dimmer="x", live=[{"protocol": "ddp"}])
+    assert "E9" in notes("rp2350", switch) and "E9" not in notes("rp2040", switch)
+
+
+@pytest.mark.parametrize(
+    "mcu, count, warned",
+    [
+        ("rp2040", 1000, False),
+        ("rp2040", 3000, True),
+        ("rp2350", 3000, False),
+        ("rp2350", 20_000, True),
+    ],
+)
+def test_a_file_that_the_heap_cannot_hold_is_warned_of(check, mcu, count, warned):
+    effects = [{"effect": "keyframes", "frames": [[i % 256, 20] for i in range(count)]}]
+    assert ("kB of heap" in check(board(I2C, CHIP, mcu=mcu, effects=effects))) == warned
+
+
+def test_a_harmless_slip_of_brackets_is_warned_of(check):
+    assert "line 12, column 55: this } closes the [" in check(DEMO.replace("[0, 1]", "[0, 1}"))

@@ -1,29 +1,20 @@
 """`mpsled check`: the faults in a board file, or what the board can do."""
 
 import argparse
-from collections.abc import Container, Iterator
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from mpsled_tools import boardfile
+from mpsled_tools.check_notes import notes, warnings
 from mpsled_tools.stage import printable
 
-_LAST_PLAIN_ADDRESS = 8  # of an MPQ7225
+if TYPE_CHECKING:
+    from mpsled import Board
+    from mpsled.board.description import Bus, Description, Placed
+    from mpsled.board.inputs import Input
+    from mpsled.board.streams import Stream
 
-# Pins that MicroPython hands out although they have another job, at least on some boards.
-_BUSY_PINS: dict[str, dict[str, Container[int]]] = {
-    "rp2040": {"carries the radio on a Pico W": (23, 24, 25, 29)},
-    "rp2350": {
-        "carries the radio on a Pico 2 W": (23, 24, 25, 29),
-        "is only on the RP2350B, which a Pico 2 is not": range(30, 48),
-    },
-    "esp32": {"carries the REPL": (1, 3), "carries the PSRAM on a module that has it": (16, 17)},
-    "esp32s3": {
-        "carries the REPL": (43, 44),
-        "carries USB": (19, 20),
-        "carries the PSRAM on a module with octal PSRAM": range(33, 38),
-    },
-    "esp32c3": {"carries the REPL": (20, 21)},
-}
+Facts = Iterator[tuple[str, str]]  # a label and a line
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,67 +22,110 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    board = boardfile.load(args.board).board
+    board_file = boardfile.load(args.board)
+    board, description = board_file.board, board_file.description
     print(f"{printable(board.name)} ({board.mcu}): no faults found")
-    for label, text in _facts(board):
-        print(f"  {label:13} {text}")
+    for label, text in (
+        *_buses(description),
+        *_light(board),
+        *_controls(board),
+        *_current(board),
+        *_frame_rate(description),
+        *(("note", text) for text in notes(description)),
+        *(("warning", text) for text in warnings(board_file)),
+    ):
+        print(f"  {label:13} {printable(text)}")
     return 0
 
 
-def _facts(board: Any) -> Iterator[tuple[str, str]]:
-    frame_s = 0.0  # buses are driven one after the other
-    for bus in board.description.buses:
-        chips = [c for c, placed in zip(board.chips, board.description.chips) if placed.bus is bus]
-        seconds = sum(_frame_seconds(chip, bus) for chip in chips)
-        frame_s += seconds
-        yield "bus", f"{bus.name}: {_bus_name(bus)}, {seconds * 1000:.2f} ms for a full frame"
-        for part in dict.fromkeys(map(_part, chips)):
-            addresses = [chip.part.label % chip.address for chip in chips if _part(chip) == part]
-            yield "", f"  {part} at {', '.join(addresses)}"
-    yield "channels", str(len(board.panel))
-    for name, zone in board.panel.zones.items():
-        items = "channel" if zone.width == 1 else zone.letters + " pixel"
-        yield "zone", f"{name}: {len(zone)} {items}{'s' * (len(zone) > 1)}"
-    yield from _current(board)
-    best = int(1 / frame_s)
-    yield "frame rate", f"at best {best} a second: {frame_s * 1000:.2f} ms of wire time alone"
-    yield "", "the MCU takes longer"
-    if board.description.fps > best:
-        yield "note", f"fps is {board.description.fps}: frames that change every LED will be late"
-    for chip in board.chips:
-        if _part(chip) == "MPQ7225" and chip.address > _LAST_PLAIN_ADDRESS:
-            yield "note", "MPQ7225 addresses 9 to 15 need parts programmed with SADDR_PAGE = 1"
-            break
-    for pin in sorted(board.description.pins):
-        for job, pins in _BUSY_PINS[board.mcu].items():
-            if pin in pins:
-                yield "note", f"pin {pin} {job}"
+def _buses(board: "Description") -> Facts:
+    for bus in board.buses:
+        chips = [chip for chip in board.chips if chip.bus is bus]
+        ms = sum(map(_frame_seconds, chips)) * 1000
+        yield "bus", f"{bus.name}: {_bus_name(bus)}, {ms:.2f} ms for a full frame"
+        for part in dict.fromkeys(chip.driver.part for chip in chips):
+            addresses = [part.label % chip.address for chip in chips if chip.driver.part is part]
+            yield "", f"  {part.name} at {', '.join(addresses)}"
 
 
-def _part(chip: Any) -> str:
-    return type(chip).__name__
-
-
-def _bus_name(bus: Any) -> str:
+def _bus_name(bus: "Bus") -> str:
     if bus.type == "uartcan":
         return f"UART {bus.id} at {bus.options['baud'] / 1e6:g} Mbps"
     block = "SoftI2C" if bus.id == "soft" else f"I2C {bus.id}"
     return f"{block} at {bus.hz / 1000:g} kHz"
 
 
-def _frame_seconds(chip: Any, bus: Any) -> float:
+def _frame_seconds(chip: "Placed") -> float:
     """The wire time of a frame that changes every channel."""
+    bus, part = chip.bus, chip.driver.part
     if bus.type == "uartcan":
         # An exchange is six bytes of framing and reply, and two for each channel.
         size = 4 * 14 if bus.options["burst"] else 16 * 8
         return size * 10 / bus.options["baud"]
-    sinks, size = (4, 10) if _part(chip) == "MP3320A" else (16, 49)
-    if chip.burst_write is False:
+    sinks = part.channels * part.sinks
+    if chip.settings.get("burst", True):
+        size = 2 + (sinks - 1) * part.duty_stride + 2  # address and register, up to the last duty
+    else:
         size = sinks * 2 * 3  # each half of a duty goes with its own address and register
     return size * 9 / bus.hz
 
 
-def _current(board: Any) -> Iterator[tuple[str, str]]:
+def _frame_rate(board: "Description") -> Facts:
+    seconds = sum(map(_frame_seconds, board.chips))  # buses are driven one after the other
+    best = int(1 / seconds)
+    yield "frame rate", f"at best {best} a second: {seconds * 1000:.2f} ms of wire time alone"
+    yield "", "the MCU takes longer"
+    if board.fps > best:
+        yield "note", f"fps is {board.fps}: frames that change every LED will be late"
+
+
+def _light(board: "Board") -> Facts:
+    yield "channels", f"{len(board.panel)}{', with deep dimming' * board.description.deep}"
+    for area in board.description.zones:
+        zone = board.panel.zones[area.name]
+        items = "channel" if zone.width == 1 else zone.letters + " pixel"
+        facts = [f"{len(zone)} {items}{'s' * (len(zone) > 1)}"]
+        if zone.kelvin and "C" in zone.letters:
+            facts.append(f"{zone.kelvin[0]} to {zone.kelvin[1]} K")
+        if curve := area.options.get("curve"):
+            facts.append(f"{curve} curve" if isinstance(curve, str) else "a curve of its own")
+        if zone.reserve:
+            facts.append("reserved")
+        yield "zone", f"{area.name}: {', '.join(facts)}"
+
+
+def _controls(board: "Board") -> Facts:
+    description = board.description
+    for source in description.inputs:
+        dimmer = ", the dimmer" * (source.name == description.dimmer)
+        yield "input", f"{source.name}: {_input(source)}{dimmer}"
+    if description.wifi:
+        yield "wifi", f"hostname {description.wifi.hostname}"
+    for stream in description.live:
+        zone = board.panel.zones[stream.zone].channels if stream.zone is not None else board.panel
+        yield "live", _stream(stream, len(zone))
+
+
+def _input(source: "Input") -> str:
+    facts = [source.type if source.pin is None else f"{source.type} on pin {source.pin}"]
+    if source.type in ("switch", "button"):
+        facts.append("active high" if source.active else "active low")
+        facts.append(f"pulled {source.pull}" if source.pull else "no pull")
+    if source.type == "button":
+        facts.append(f"{source.steps} steps")
+    return ", ".join(facts + ["remembered"] * source.remember)
+
+
+def _stream(stream: "Stream", channels: int) -> str:
+    options = stream.options
+    where = "".join(f" {key} {options[key]}" for key in ("universe", "pin") if key in options)
+    last = options["address"] + channels * options["bits"] // 8 - 1
+    slots = f"{'bytes' if stream.protocol == 'ddp' else 'slots'} {options['address']}-{last}"
+    zone = "the whole panel" if stream.zone is None else stream.zone
+    return f"{stream.protocol}{where}, {slots} to {zone}, {options['bits']} bits"
+
+
+def _current(board: "Board") -> Facts:
     total, unknown = 0.0, []
     for chip in board.chips:
         try:

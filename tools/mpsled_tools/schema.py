@@ -69,8 +69,11 @@ def _shapes() -> dict[str, Schema]:
     condition = {"type": ["string", "object"], "minProperties": 1}
     frame = _list({}, 2, 2) | {"items": [_either(level, _ref("colour")), ms]}
     shapes = {
-        "curve": _either(_choice(("log", "cie", "linear", "mpq7225")), _list(amount, 256, 256)),
+        "curve": _either(
+            _choice(("log", "cie", "gamma", "linear", "mpq7225")), _list(amount, 256, 256)
+        ),
         "channels": _ref("numbers"),
+        "kelvin": _list(_number(1000, 20_000), 2, 2),
         "order": _text("[RGBWCrgbwc]{2,5}"),
         "baud": _number(150_000, 2_000_000),
         "gap_us": _number(0, 1_000_000),

@@ -42,7 +42,7 @@ def _contents(path: str) -> bytes:
 
 def _player(description: "Description", top: Section) -> Player:
     chips = [c.driver.unwired(c.address, c.r_iset, c.settings) for c in description.chips]
-    panel = top.call("curve", Panel, chips, description.curve)
+    panel = top.call("curve", Panel, chips, description.curve, deep=description.deep)
     panel.brightness = description.brightness
     top.call("budget_ma", setattr, panel, "budget_ma", description.budget_ma)
     for zone in description.zones:

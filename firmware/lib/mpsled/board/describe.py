@@ -35,7 +35,7 @@ def describe(values: object) -> Description:
         _chips(section, pins, found)
     if not found.chips:
         raise top.error("chips", "needs at least one chip")
-    found.curve = _curve(top["curve"])
+    found.curve, found.deep = _curve(top["curve"]), top["deep"]
     found.brightness, found.budget_ma, found.fps = top["brightness"], top["budget_ma"], top["fps"]
     found.zones = [_zone(name, section) for name, section in top.named("zones")]
     found.monitor = _monitor(top.inner("monitor"), pins, found.chips)
@@ -118,6 +118,11 @@ def _curve(curve: object) -> "str | list[float]":
 def _zone(name: str, section: Section) -> Area:
     section.allow(keys.ZONE)
     options = section.given(keys.ZONE)
+    if "curve" in options:
+        options["curve"] = _curve(options["curve"])
+    if isinstance(options.get("kelvin"), list):  # which may be written as colours are: "2700K"
+        kelvin = options["kelvin"]
+        options["kelvin"] = [plain(k.rstrip("Kk")) if isinstance(k, str) else k for k in kelvin]
     return Area(name=name, channels=flat(options.pop("channels")), options=options)
 
 
@@ -134,6 +139,7 @@ def _controls(top: Section, pins: Pins, found: Description) -> None:
 
         found.dimmer = describe_dimmer(top, inputs)
     found.cues = [_cue(section, inputs) for section in top.each("effects")]
+    found.has_effects = top.members.get("effects") is not None
     if top["live"] != []:
         from .streams import describe_streams
 

@@ -88,9 +88,11 @@ class Description(Record):
     curve: "str | list[float]"
     brightness: int
     budget_ma: "float | None"
+    deep: bool
     zones: "list[Area]"
     fps: int
     cues: "list[Cue]"  # in the order in which they start
+    has_effects: bool  # else the default stands in `cues`
     monitor: Monitoring
     safe_level: int
     watchdog_ms: "int | None"

@@ -75,6 +75,7 @@ TOP = {
     "curve": Key("option", "log"),
     "brightness": Key("whole", 255, 0, 255),
     "budget_ma": OPTION,
+    "deep": OFF,
     "zones": Key("nested", {}),
     "fps": Key("whole", 50, 1, 500),
     "effects": Key("nested", [{"effect": "breathe"}]),
@@ -117,7 +118,14 @@ CHIP = {
     "adopt": OFF,
 }
 
-ZONE = {"channels": Key("nested", REQUIRED), "order": OPTION, "white": OPTION}
+ZONE = {
+    "channels": Key("nested", REQUIRED),
+    "order": OPTION,
+    "white": OPTION,
+    "kelvin": OPTION,
+    "curve": OPTION,
+    "reserve": OFF,
+}
 
 # The values of "effect": the class in mpsled.effects, and its options.
 EFFECTS = {

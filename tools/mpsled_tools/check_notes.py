@@ -1,0 +1,68 @@
+"""What `mpsled check` remarks on in a file that opens."""
+
+from collections.abc import Container, Iterator
+from typing import TYPE_CHECKING
+
+from mpsled_tools import heap
+from mpsled_tools.boardfile import BoardFile
+
+if TYPE_CHECKING:
+    from mpsled.board.description import Description
+
+_LAST_PLAIN_ADDRESS = 8  # of an MPQ7225
+
+# Pins that MicroPython hands out although they have another job, at least on some boards.
+_BUSY_PINS: dict[str, dict[str, Container[int]]] = {
+    "rp2040": {"carries the radio on a Pico W": (23, 24, 25, 29)},
+    "rp2350": {
+        "carries the radio on a Pico 2 W": (23, 24, 25, 29),
+        "is only on the RP2350B, which a Pico 2 is not": range(30, 48),
+    },
+    "esp32": {"carries the REPL": (1, 3), "carries the PSRAM on a module that has it": (16, 17)},
+    "esp32s3": {
+        "carries the REPL": (43, 44),
+        "carries USB": (19, 20),
+        "carries the PSRAM on a module with octal PSRAM": range(33, 38),
+    },
+    "esp32c3": {"carries the REPL": (20, 21)},
+}
+
+
+def warnings(board_file: BoardFile) -> Iterator[str]:
+    """What may keep the file from working as it is meant to."""
+    if board_file.doubt:
+        yield board_file.doubt
+    needed, free = heap.needed_bytes(board_file), heap.FREE_BYTES[board_file.mcu]
+    if needed > free:
+        yield (
+            f"reading this file takes about {needed // 1000} kB of heap, and an {board_file.mcu} "
+            f"without PSRAM has about {free // 1000} kB: it may not fit in memory"
+        )
+
+
+def notes(board: "Description") -> Iterator[str]:
+    addresses = [chip.address for chip in board.chips if chip.driver.part.name == "MPQ7225"]
+    if max(addresses, default=0) > _LAST_PLAIN_ADDRESS:
+        yield "MPQ7225 addresses 9 to 15 need parts programmed with SADDR_PAGE = 1"
+    for pin, key in sorted(board.pins.items()):
+        for job, pins in _BUSY_PINS[board.mcu].items():
+            if pin in pins and key != "wifi":
+                yield f"pin {pin} {job}"
+    yield from _about_inputs(board)
+
+
+def _about_inputs(board: "Description") -> Iterator[str]:
+    from mpsled.board.inputs import on_second_adc
+
+    used = {name for cue in board.cues for tests in cue.when or () for name, _ in tests}
+    for source in board.inputs:
+        if source.name not in used and source.name != board.dimmer:
+            yield f"no effect and no dimmer uses the input {source.name}"
+        # With "wifi" in the file this is a fault. Without, the network may be a wired one.
+        if source.type == "knob" and board.live and on_second_adc(board.mcu, source.pin):
+            yield f"pin {source.pin} is on the second ADC, which cannot be read while Wi-Fi is on"
+        if source.pull == "down" and board.mcu == "rp2350":
+            yield (
+                f"pin {source.pin} of an early RP2350 can stick high against its own pull-down "
+                "(erratum E9): add one of 8.2 kohm or less"
+            )
