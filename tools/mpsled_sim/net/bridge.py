@@ -38,8 +38,8 @@ def _plain(native: "Any") -> "Address":
 def _open(address: str, port: int) -> socket.socket:
     real = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
     try:
-        # Lighting programs on this computer bind Art-Net's port too.
-        real.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        if port:  # lighting programs on this computer bind the protocols' ports too
+            real.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         real.bind(_native(address, port))
         real.setblocking(False)
     except OSError:

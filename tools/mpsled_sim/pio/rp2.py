@@ -80,7 +80,7 @@ class StateMachine:
     def __init__(self, id: int) -> None:
         self.dreq = 4 + id % 4 + 8 * (id // 4)  # of its receive FIFO: RP2040 datasheet, 2.5.3.1
 
-    def init(self, program: _Program, freq: int, *, in_base: "Pin", jmp_pin: "Pin") -> None:
+    def init(self, program: _Program, *, freq: int, in_base: "Pin", jmp_pin: "Pin") -> None:
         if freq != 1_000_000 or in_base is not jmp_pin:
             raise NotImplementedError("the simulator's PIO reads one pin at 1 MHz")
         self._sim = current_sim()
