@@ -37,6 +37,7 @@ def open_with(tmp_path):
         ('"en": 6', '"en": " gpio6"'),
         ("[8, 9]", '["8", "GPIO 9"]'),
         ("24000", '"24k"'),
+        ("24000", '"2.4e4"'),
         ("12000", '"12K0"'),
         ("400000", '"0.4M"'),
         ("1000000", '"1M"'),
@@ -101,13 +102,14 @@ def test_a_name_stays_a_text_whatever_it_looks_like():
         ("2500.5", '"2,500"', "budget_ma: .*not '2,500'"),
         ("2500.5", '"2.500"', "budget_ma: .*not '2.500'"),
         ("2500.5", '"2k"', "budget_ma: .*not '2k'"),
+        ('"after_ms": 0', '"after_ms": "1M"', r"effects\[0\].after_ms: .*not '1M'"),
         ("24000", '"24m"', r"chips\[0\]: r_iset .*not '24m'"),
         ("24000", '"2k4k"', r"chips\[0\]: r_iset .*not '2k4k'"),
         ('"sda": 4', '"sda": "D4"', "buses.main.sda: .*not 'D4'"),
         ("2000}\n  },", "2000},", "line 6, column 12: a closing brace is missing"),
         ("[[255, 100]", "[" + "[1, 1], " * 5000 + "[1]", r"effects\[9\]: frames .{,450}$"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_a_fault_has_its_key_cause_and_line(open_with, old, new, message):
     with pytest.raises(ValueError, match="^" + message):

@@ -11,7 +11,7 @@ FREE_BYTES = {
     "esp32c3": 190_000,
 }
 
-_CODE = 75_000  # the package, with the modules that read the file
+_CODE = 95_000  # the package, with the modules that read the file
 _CHIP = 1200  # a driver, and its share of the panel
 _BLOCK = 16  # the heap is handed out in these
 
@@ -30,13 +30,13 @@ def _bytes_of(value: object) -> int:
     """On a 32-bit MicroPython, together with the copy that the package keeps or checks."""
     if isinstance(value, dict):
         table = _BLOCK + _blocks(10 * len(value))
-        # It comes three times: as read, as the places of its keys, and as a record.
+        # As read, as the places of its keys, and as a record; then the object made from it.
         return (
             3 * table + 160 + sum(_bytes_of(key) + _bytes_of(item) for key, item in value.items())
         )
     if isinstance(value, list):
         room = max(4, 1 << (len(value) - 1).bit_length())  # a list doubles as it grows
-        return _BLOCK + 2 * _blocks(4 * room) + sum(map(_bytes_of, value))
+        return _BLOCK + 3 * _blocks(4 * room) + sum(map(_bytes_of, value))
     if isinstance(value, str):
         return _BLOCK + _blocks(len(value.encode()) + 1)
     return _BLOCK if isinstance(value, float) else 0

@@ -40,7 +40,8 @@ def plain(value: "Any", depth: int = 2) -> "Any":
         if word in ("true", "false"):
             return word == "true"
         # "1.500" may be 1500 as well as 1.5.
-        found = None if word[-4:-3] == "." and word[:1] != "0" else number_in(word)
+        doubtful = word[-4:-3] == "." and word[-3:].isdigit() and word[0] != "0"
+        found = None if doubtful else number_in(word)
         value = value if found is None else found
     return int(value) if isinstance(value, float) and abs(value) < 1e9 and value % 1 == 0 else value
 
@@ -131,7 +132,8 @@ class Section:
                 raise self._missing(key)
             return rule.default
         if rule.kind == "whole":
-            return self.call(key, whole, key, _scaled(value), rule.low, rule.high)
+            value = _scaled(value) if key == "hz" else plain(value)
+            return self.call(key, whole, key, value, rule.low, rule.high)
         if rule.kind == "number":
             return self.call(key, number, key, plain(value), rule.low, rule.high)
         if rule.kind == "choice":
