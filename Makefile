@@ -36,6 +36,8 @@ flash: $(RUNTIME) ## Install the controller on a connected board: BOARD= [PORT=]
 
 soak: $(DEV) ## Run the long fault-injection test
 	$(BIN)/python -m mpsled_dev.soak
+	$(BIN)/python -m mpsled_dev.soak_inputs
+	$(BIN)/python -m mpsled_dev.soak_live
 
 bench: $(DEV) ## Time frames on an emulated Pico [PICO_UF2=] [PCA9685=a peer driver's file]
 	$(BIN)/python -m mpsled_dev.bench $(if $(PCA9685),--peer "$(PCA9685)")

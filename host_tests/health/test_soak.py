@@ -6,9 +6,9 @@ from mpsled.health.watch import Watch
 from mpsled_dev.soak import PORTS, Soak, SoakFailure
 
 
-@pytest.mark.parametrize("seed, port", list(enumerate(PORTS)))
+@pytest.mark.parametrize("seed, port", list(enumerate(PORTS + PORTS[:2])))
 def test_a_short_soak_holds(seed, port):
-    tally = Soak(port, seed, 2000).run()
+    tally = Soak(port, seed, 2000, deep=seed >= len(PORTS)).run()
     assert tally["frames refused"] and tally["event: reset"] and tally["event: open"]
 
 

@@ -43,8 +43,9 @@ class SoakFailure(AssertionError):
 class Soak:
     """One run on one port. `tally` counts what was done and what was reported."""
 
-    def __init__(self, port: str, seed: int, frames: int) -> None:
-        self.name = f"{port}, seed {seed}"
+    def __init__(self, port: str, seed: int, frames: int, deep: bool = False) -> None:
+        self.name = f"{port}, seed {seed}" + ", deep" * deep
+        self.deep = deep
         self.random = random.Random(seed)
         self.frames = frames
         self.tally: Counter[str] = Counter()
@@ -79,7 +80,7 @@ class Soak:
             )
             pairs.append((chip, model))
         chips = [chip for chip, _ in pairs]
-        self.panel = mpsled.Panel(chips, "linear")
+        self.panel = mpsled.Panel(chips, "gamma" if self.deep else "linear", deep=self.deep)
         self.monitor = mpsled.FaultMonitor(chips, PERIOD_MS, Pin(FAULT_PIN), self._on_event)
         self.settings = {chip: self._settings_of(chip, model) for chip, model in pairs}
         return pairs
@@ -123,7 +124,8 @@ class Soak:
         if self.style == "lit":
             panel.fill(rng.randrange(100, 250))
         elif self.style == "all":
-            panel.levels[:] = rng.randbytes(len(panel))
+            darker = rng.randrange(4) if self.deep else 0
+            panel.levels[:] = bytes(level >> darker for level in rng.randbytes(len(panel)))
         elif self.style == "few":
             for _ in range(3):
                 panel[rng.randrange(len(panel))] = rng.choice((0, 255, rng.randrange(256)))
@@ -247,10 +249,17 @@ class Soak:
         for i, duty in enumerate(chip):
             self._require(model.duty(i) == duty, f"{chip}[{i}] differs")
             if not faulty & {i, None}:
-                wanted = chip.current(i) * duty / chip.max_duty
-                self._require(
-                    abs(model.light(i) - wanted) < 0.01, f"{chip}[{i}] has the wrong light"
-                )
+                self._require(self._is_right(chip, model, i), f"{chip}[{i}] has the wrong light")
+
+    def _is_right(self, chip: Any, model: Any, i: int) -> bool:
+        full_ma = chip.current(i)
+        if not self.deep or model.name == "MPQ7225":
+            return bool(abs(model.light(i) - full_ma * chip[i] / chip.max_duty) < 0.01)
+        first = sum(len(other) for other in self.panel.chips[: self.panel.chips.index(chip)])
+        wanted = full_ma * (self.panel[first + i] / 255) ** 2.2
+        # It may be short by a code or two of the user's current, or one code at a duty of 1.
+        slack = wanted * 2.1 / chip.analog(i) + full_ma / chip.analog(i) / chip.max_duty
+        return bool(abs(model.light(i) - wanted) <= slack + full_ma / 60_000)
 
     async def _mend_leds(self) -> None:
         self.style = "lit"  # a dark channel shows no fault
@@ -280,9 +289,8 @@ def main() -> int:
     runs = 4 * len(PORTS)
     try:
         for run in range(runs):
-            soak = Soak(
-                PORTS[run % len(PORTS)], args.seed * 100 + run, max(200, args.frames // runs)
-            )
+            frames = max(200, args.frames // runs)
+            soak = Soak(PORTS[run % len(PORTS)], args.seed * 100 + run, frames, deep=run % 2 == 1)
             total += soak.run()
             total["simulated seconds"] += soak.sim.now_us // 1_000_000
     except AssertionError as failure:

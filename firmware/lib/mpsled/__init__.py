@@ -10,7 +10,9 @@ __version__ = "0.1.0"
 _EXPORTS = (
     "UartCan:bus.uartcan BusError:bus.errors FaultMonitor:health.monitor Panel:light.panel "
     "Player:light.player hsv:light.colour effects:effects Board:board.board "
-    "Controller:control.controller scan:repl.scan bring_up:repl.bringup"
+    "Controller:control.controller Switch:control.contacts Button:control.contacts "
+    "Knob:control.knob Live:control.live.live WiFi:control.wifi "
+    "scan:repl.scan bring_up:repl.bringup"
 )
 
 if not getattr(sys.implementation, "_mpy", -1) >> 10:  # a build that runs no native code

@@ -8,7 +8,12 @@ from .chips.mpq3326 import MP3324 as MP3324
 from .chips.mpq3326 import MPQ3324 as MPQ3324
 from .chips.mpq3326 import MPQ3326B as MPQ3326B
 from .chips.mpq7225 import MPQ7225 as MPQ7225
+from .control.contacts import Button as Button
+from .control.contacts import Switch as Switch
 from .control.controller import Controller as Controller
+from .control.knob import Knob as Knob
+from .control.live.live import Live as Live
+from .control.wifi import WiFi as WiFi
 from .health.monitor import FaultMonitor as FaultMonitor
 from .light.colour import hsv as hsv
 from .light.panel import Panel as Panel

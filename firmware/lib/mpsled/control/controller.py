@@ -1,4 +1,4 @@
-"""Controller: runs a board's effects beside its fault monitor, and keeps the lamp safe."""
+"""Controller: runs a board's effects, inputs and streams, and keeps the lamp safe."""
 
 import asyncio
 import sys
@@ -7,130 +7,241 @@ from time import ticks_diff, ticks_ms
 import machine
 from micropython import const
 
+from ..checks import refuse
 from ..health.monitor import FaultMonitor
 from ..light.effects import Solid
 from ..memory import forget
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
+    from collections.abc import Callable, Coroutine
 
     from ..board.board import Board
     from ..health.monitor import Event
+    from .live.live import Live
+    from .remember import Memory
+    from .rules import Input, Rules
+    from .watchdog import Watchdog
+    from .wifi import WiFi
+
+    Work = Coroutine[object, None, object]
+    Job = Work | Callable[[], Work]
 
 _TICK_MS = const(20)
+_FULL = const(32768)
+_DIM_STEP = const(1024)  # of the limit in a tick: down in about half a second
 _SET_UP = (
     "bus.crc_tables chips.adopt chips.currents chips.refresh chips.start wording"
-    " light.curves light.zone_spec"
+    " light.curves light.zone_spec board.stream_rules control.network"
 )
-_DIM_STEP = const(8)  # of brightness in a tick: down in about half a second
 
 
 class Controller:
-    """Starts the board. `monitor` is its FaultMonitor; `crash` is an effect's exception."""
+    """Starts the board. `monitor` is its FaultMonitor; `crash` is an effect's or task's error."""
 
     def __init__(
         self, board: "Board", on_event: "Callable[[Event], object] | None" = print
     ) -> None:
-        board.start()
+        described = board.description
         self.board = board
-        pins = [machine.Pin(pin) for pin in board.description.monitor.pins]
-        self.monitor = FaultMonitor(
-            board.chips, board.description.monitor.period_ms, pins, on_event
-        )
         self.crash: "Exception | None" = None
-        self._cues = list(board.description.cues)
-        self._watchdog: "Any" = None
-        self._feeder: "Any" = None
-        self._normal: "int | None" = None  # the brightness to go back to, while dimmed
-        self._dimmed = self._cooling_ms = 0
-        self._age_ms = 0
+        self.wifi: "WiFi | None" = None
+        self.live: "Live | None" = None
+        board.start()
+        if described.wifi or described.live:
+            from .network import connect
+
+            connect(self)
+        pins = [machine.Pin(pin) for pin in described.monitor.pins]
+        self.monitor = FaultMonitor(board.chips, described.monitor.period_ms, pins, on_event)
+        self._cues = list(described.cues)  # those still to start
+        self._rules: "Rules | None" = None
+        self._memory: "Memory | None" = None
+        self._watchdog: "Watchdog | None" = None
+        self._jobs: "list[Job]" = []
+        self._tasks: "dict[asyncio.Task[object], Work]" = {}  # empty while it is stopped
+        self._limit = _FULL
+        self._age_ms = self._cooling_ms = 0
+        if described.inputs or any(cue.when for cue in self._cues):
+            self._take_inputs()
         forget(_SET_UP)
+
+    @property
+    def inputs(self) -> "dict[str, Input]":
+        """Each input by name, with its `value`. `fault` is built in."""
+        return (self._rules or self._take_inputs()).inputs
+
+    def add_task(self, job: "Job") -> None:
+        """Run a coroutine beside the effects. If it raises, the lamp goes to its safe level.
+
+        Given the async function and not its coroutine, it starts again with each run().
+        """
+        if not (callable(job) or hasattr(job, "send")):
+            raise refuse("a task", job, "an async function or its coroutine")
+        if self._tasks:
+            self._start(self._mind(job))
+        if callable(job) or not self._tasks:
+            self._jobs.append(job)
 
     def run(self) -> None:
         """Play until Ctrl-C, which leaves the light as it is and the REPL usable."""
         try:
-            asyncio.run(self.main())
+            asyncio.run(self._play(False))
         except KeyboardInterrupt:
-            # MicroPython leaves the tasks queued, and does not run their clean-up.
+            self._close_tasks()  # MicroPython leaves them queued, and does not run their clean-up
             asyncio.new_event_loop()
-            self.monitor.release_pins()
-            if self._watchdog:  # which cannot be stopped
-                self._feeder = machine.Timer(-1 if self.board.mcu.startswith("rp2") else 0)
-                self._feeder.init(period=100, callback=lambda _: self._watchdog.feed())
+            if self._watchdog:
+                self._watchdog.rest()
 
     async def main(self) -> None:
-        """What run() runs, for a program with tasks of its own."""
-        board = self.board
-        if self._feeder:
-            self._feeder.deinit()
-            self._feeder = None
-        if board.description.watchdog_ms and not self._watchdog:
-            self._watchdog = machine.WDT(timeout=board.description.watchdog_ms)
-        self._start_cues(0)
-        tasks = [asyncio.create_task(self._animate()), asyncio.create_task(self.monitor.run())]
+        """What run() runs, for a program with an event loop of its own."""
+        await self._play(True)
+
+    async def _play(self, guest: bool) -> None:
+        tasks = self._begin(guest)
         try:
             last = ticks_ms()
-            await asyncio.sleep_ms(_TICK_MS)
-            self._switch_on_adopted()
             while True:
+                await asyncio.sleep_ms(_TICK_MS)
+                if self._tasks is not tasks:  # left over from before a Ctrl-C
+                    raise asyncio.CancelledError
                 for task in tasks:
                     if task.done():
-                        await task  # raises its error, and the watchdog goes unfed
-                if self._watchdog:
-                    self._watchdog.feed()
+                        del tasks[task]
+                        await task  # raises an error of the controller's own
+                        break
                 now = ticks_ms()
-                self._start_cues(ticks_diff(now, last))
-                self._follow_heat(ticks_diff(now, last))
+                self._tick(ticks_diff(now, last))
                 last = now
-                await asyncio.sleep_ms(_TICK_MS)
+        except Exception:
+            if self._watchdog:
+                self._watchdog.stop_timer()  # so that the board restarts
+            raise
         finally:
-            for task in tasks:
-                task.cancel()
+            if self._tasks is tasks:
+                self._tasks = {}
+                for task in tasks:
+                    task.cancel()
 
-    async def _animate(self) -> None:
-        player = self.board.player
+    def _begin(self, guest: bool) -> "dict[asyncio.Task[object], Work]":
+        board = self.board
+        self._close_tasks()
+        if board.description.watchdog_ms and not self._watchdog:
+            from .watchdog import Watchdog
+
+            self._watchdog = Watchdog(board.description.watchdog_ms, board.mcu)
+        if self._watchdog:
+            self._watchdog.stop_timer()
+            if guest:
+                self._watchdog.stand_by()
+        if not board.description.has_effects and board.player.playing():
+            self._cues = []
+        self._start_cues(0)
+        if self._rules:
+            self._rules.begin()
+        self._start(self._mind(board.player.run, True))
+        self._start(self.monitor.run())
+        if self._rules:
+            self._start(self._mind(self._rules.listen, True))
+        if self.wifi:
+            self._start(self.wifi.run())
+        if self.live:
+            self._start(self._mind(self.live.run))
+        for job in self._jobs:
+            self._start(self._mind(job))
+        self._jobs = [job for job in self._jobs if callable(job)]
+        return self._tasks
+
+    def _start(self, work: "Work") -> None:
+        self._tasks[asyncio.create_task(work)] = work
+
+    def _close_tasks(self) -> None:
+        tasks, self._tasks = self._tasks, {}
+        for work in tasks.values():
+            try:
+                work.close()
+            except RuntimeError:  # its clean-up awaits something
+                pass
+
+    async def _mind(self, job: "Job", again: bool = False) -> None:
         while True:
             try:
-                await player.run()
+                await (job() if callable(job) else job)
+                return
             except Exception as error:
-                self.crash = error
-            # Frames go on, so that dimming for heat still works.
-            self._cues = []
-            player.panel.levels = bytes(len(player.panel))  # the effect may have resized it
-            player.play(Solid(self.board.description.safe_level)).wait()
-            print("mpsled: an effect crashed; holding the safe level")
-            sys.print_exception(self.crash)  # type: ignore[arg-type]
+                self._fall_back(error, again)
+            if not again:
+                return
 
-    def _switch_on_adopted(self) -> None:
-        """A chip that was adopted in standby joins once it holds a frame."""
-        while self.board.adopted:
+    def _fall_back(self, error: Exception, in_a_frame: bool) -> None:
+        """Hold the safe level. Switches still work, and so does dimming for heat."""
+        player = self.board.player
+        twice = in_a_frame and self.crash is not None
+        self.crash = error
+        self._cues = [cue for cue in self._cues if cue.when]
+        if self.live:
+            self.live.close()
+        player.panel.levels = bytes(len(player.panel))  # an effect may have resized it
+        player.stop()
+        player.play(Solid(self.board.description.safe_level))
+        if self._rules:
+            self._rules.distrust(twice)
+        player.refresh()
+        what = "an effect" if in_a_frame else "a task"
+        print(f"mpsled: {what} crashed; holding the safe level")
+        sys.print_exception(error)  # type: ignore[arg-type]
+
+    def _tick(self, step_ms: int) -> None:
+        if self._watchdog:
+            self._watchdog.feed()
+        if self._cues:
+            self._start_cues(step_ms)
+        if self._rules:
+            self._rules.tick()
+        if self._memory and self._rules:
+            self._memory.tick(step_ms, not self._rules.settling_us())
+        while self.board.adopted:  # in standby; they join now that they hold a frame
             try:
                 self.board.adopted.pop().on()
             except OSError:
                 pass  # it stays pending
+        self._follow_heat(step_ms)
+
+    def _take_inputs(self) -> "Rules":
+        from .rules import Rules
+
+        self._rules = rules = Rules(self.board, self.monitor)
+        kept = {
+            each.name: rules.inputs[each.name]
+            for each in self.board.description.inputs
+            if each.remember
+        }
+        if kept:
+            from .remember import Memory
+
+            self._memory = Memory(kept)  # type: ignore[arg-type]
+        return rules
 
     def _start_cues(self, step_ms: int) -> None:
-        cues = self._cues
-        if cues:
-            self._age_ms += step_ms
-        while cues and cues[0].after_ms <= self._age_ms:
-            cue = cues.pop(0)
-            self.board.player.play(cue.effect, cue.zone, cue.fade_ms, cue.ease)
+        self._age_ms += step_ms
+        while self._cues and self._cues[0].after_ms <= self._age_ms:
+            cue = self._cues.pop(0)
+            if cue.when and self._rules:
+                self._rules.add(cue)
+            else:
+                self.board.player.play(cue.effect, cue.zone, cue.fade_ms, cue.ease, cue.priority)
 
     def _follow_heat(self, step_ms: int) -> None:
-        limits, panel = self.board.description.monitor, self.board.panel
-        hot = self.monitor.hot()
-        if self._normal is None and not hot:
-            return
-        if self._normal is None or panel.brightness != self._dimmed:  # the user's own choice
-            self._normal = panel.brightness
-        self._cooling_ms = limits.cool_ms if hot else max(0, self._cooling_ms - step_ms)
-        if hot or self._cooling_ms:
-            lowest = self._normal * limits.hot_brightness // 255
-            panel.brightness = self._dimmed = max(lowest, panel.brightness - _DIM_STEP)
+        """Heat has a limit of its own, which multiplies whatever else asks for light."""
+        settings = self.board.description.monitor
+        if self.monitor.hot():
+            self._cooling_ms = settings.cool_ms + 1
+        elif self._cooling_ms:
+            self._cooling_ms = max(0, self._cooling_ms - step_ms)
+        if self._cooling_ms:
+            self._limit = max(settings.hot_brightness * _FULL // 255, self._limit - _DIM_STEP)
+        elif self._limit < _FULL:
+            self._limit = min(_FULL, self._limit + _DIM_STEP)
         else:
-            panel.brightness = self._dimmed = min(self._normal, panel.brightness + _DIM_STEP)
-            if self._dimmed == self._normal:
-                self._normal = None
+            return
+        self.board.panel.limit = self._limit

@@ -1,0 +1,1 @@
+from lamp_rig import lamp  # noqa: F401

@@ -1,0 +1,17 @@
+import pytest
+
+from mpsled.control.contacts import Switch
+from mpsled_dev.soak import SoakFailure
+from mpsled_dev.soak_inputs import InputSoak
+
+
+@pytest.mark.parametrize("port", ["rp2", "esp32"])
+def test_a_short_soak_of_inputs_holds(port):
+    tally = InputSoak(port, 1, 25).run()
+    assert tally["looks at the brake"] > 500 and tally["injected: chatter"]
+
+
+def test_it_fails_without_interrupts(monkeypatch):
+    monkeypatch.setattr(Switch, "_listen", lambda self: None)
+    with pytest.raises(SoakFailure, match="the brake is not"):
+        InputSoak("rp2", 1, 25).run()

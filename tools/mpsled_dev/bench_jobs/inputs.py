@@ -1,0 +1,63 @@
+"""From a brake's edge to full light on all 256 channels."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from mpsled_dev.bench_rig import TIMEOUT_S, Bench, Job, Row, as_files, tail_light
+from mpsled_dev.pico import Pico
+
+STEP_MS = 0.1
+LEADS_MS = (9, 6, 3, 0, -3)  # by which an edge comes before a frame's first byte
+START = """
+import timing
+from mpsled import Board, Controller
+controller = Controller(Board("board.json"))
+timing.wear_heap()
+"""
+
+
+def presses(pico: Pico, pin: int, period_ms: float, taken_us: list[int]) -> Iterator[float]:
+    """Presses around the start of a frame, where most is in the way. Yields the ms to wait."""
+    models, requests = pico.uarts[0].models, pico.uarts[0].requests
+    yield 150
+    for lead_ms in LEADS_MS:
+        requests.clear()
+        while not any(sent[:3] == b"\x55\x03\x07" for _, sent in requests):
+            yield STEP_MS
+        yield period_ms - lead_ms
+        began = pico.now_us
+        for level in (1, 0, 1, 0, 1):  # a millisecond of bouncing
+            pico.set_input(pin, level)
+            yield 0.25
+        while any(model.duty(i) < 4095 for model in models[::-1] for i in (15, 0)):
+            yield STEP_MS
+        taken_us.append(pico.now_us - began)
+        pico.set_input(pin, 0)
+        yield 25
+    pico.interrupt()
+
+
+def brake(fps: int, bench: Bench) -> Iterator[Row]:
+    board = tail_light()
+    board.update(fps=fps, budget_ma=13_000)
+    board["effects"] = [cue for cue in board["effects"] if "when" in cue] + [
+        {"effect": "breathe", "period_ms": 2000, "low": 100, "level": 220},
+        {"effect": "solid", "when": "brake", "priority": 4},
+    ]
+    taken_us: list[int] = []
+    with bench.pico(as_files(board)) as pico:
+        pico.set_input(board["monitor"]["pin"], 1)
+        pico.run(START, TIMEOUT_S)
+        steps = presses(pico, board["inputs"]["brake"]["pin"], 1000 / fps, taken_us)
+
+        def step() -> None:
+            if wait_ms := next(steps, None):
+                pico.at(wait_ms, step)
+
+        step()
+        pico.run("controller.run()", TIMEOUT_S)
+    yield Row(f"Brake's edge to 256 channels lit, {fps} fps: worst", max(taken_us), "ms", 25_000)
+    yield Row("- best", min(taken_us), "ms")
+
+
+JOBS: dict[str, Job] = {f"brake_{fps}": partial(brake, fps) for fps in (10, 50)}
