@@ -81,7 +81,8 @@ class Section:
 
     def __init__(self, path: "Path", members: "Any") -> None:
         if not isinstance(members, dict):
-            raise error(path, f"must be an object in braces, not {members!r}")
+            found = "a list" if isinstance(members, list) else repr(members)
+            raise error(path, "must be an object in braces, not " + found)
         self.path = path
         self.members = members
         self._table: "dict[str, Key]" = {}
