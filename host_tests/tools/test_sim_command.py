@@ -1,20 +1,17 @@
-"""`mpsled sim`: the demo, scripts, the REPL, the terminal view and the GIF."""
+"""`mpsled sim`: the demo, scripts, the REPL and the output files."""
 
 import io
-import json
 import os
 import re
-import signal
-import subprocess
 import sys
-import time
 
 import pytest
 from PIL import Image
+from sim_command import run_fixture, write_board  # noqa: F401
 
 from mpsled import Controller, effects
 from mpsled_dev import ROOT
-from mpsled_tools import boardfile, cli, injection, paths, picture
+from mpsled_tools import boardfile, injection, paths
 from mpsled_tools.stage import Stage
 from mpsled_tools.wiring import wire_up
 
@@ -24,31 +21,6 @@ from machine import I2C, WDT
 from mpsled import MP3324
 chip = MP3324(I2C(0), 0x32)
 """
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*words, script=None, status=0):
-        if script is not None:
-            (tmp_path / "mine.py").write_text(script)
-            words += ("--script", "mine.py")
-        try:
-            result = cli.main(["sim", *words])
-        except SystemExit as stop:
-            result = stop.code
-        printed = capsys.readouterr()
-        assert result == status, printed
-        return printed
-
-    return run
-
-
-def write_board(folder, buses, chips, **more):
-    config = {"format": 1, "mcu": "rp2040", "buses": buses, "chips": chips, **more}
-    (folder / "b.json").write_text(json.dumps(config))
-    return folder / "b.json"
 
 
 @pytest.mark.parametrize("board", sorted(path.stem for path in paths.boards_dir().glob("*.json")))
@@ -98,7 +70,7 @@ def test_the_models_follow_the_files_bus_options_and_fault_pins(tmp_path):
         assert sim.line(6).faults == [models[0], models[3]] and sim.line(7).faults == [models[2]]
 
 
-def test_the_picture_and_the_verdict_come_from_the_models():
+def test_the_light_and_the_verdict_come_from_the_models():
     stage = Stage(boardfile.load("pico_demo"))
     with stage.sim:
         Controller(stage.board)
@@ -106,11 +78,8 @@ def test_the_picture_and_the_verdict_come_from_the_models():
         stage.models[0].brown_out()
         stage.sim.advance(ms=5)
         stage.look()
-        assert picture.brightness(stage)[:2] == [[1] * 16, [0] * 16]
+        assert stage.lights[:32] == [50] * 16 + [0] * 16
         assert not injection.matches(stage.models[0], stage.board.chips[0])
-    colours = picture.colours(stage.board)
-    assert colours[3] == [picture.AMBER] * 16
-    assert colours[5] == [picture.RED, picture.GREEN, picture.BLUE, picture.WHITE]
 
 
 def test_a_crashed_effect_fails_the_run(run, monkeypatch):
@@ -190,18 +159,22 @@ def test_a_scripts_exit_status_is_kept(run):
     "words, status",
     [(f"--seconds {value}", 2) for value in ("0", "-1", "nan", "inf", "ten")]
     + [(words, 1) for words in ("--gif no/a.gif", "--gif .", "--script no.py", "--script .")]
-    + [(words, 1) for words in ("no_board --gif a.gif", "--repl --gif a.gif")],
+    + [(words, 1) for words in ("no_board --gif a.gif", "--repl --gif a.gif")]
+    + [(words, 1) for words in ("--csv no/a.csv", "--repl --csv a.csv", "--gif a --csv ./a")],
 )
 def test_a_mistake_is_one_line_before_anything_runs(run, words, status, tmp_path):
     out, err = run(*words.split(), status=status)
     assert not out and len(err.splitlines()) == 1 and not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("name", ["lamp.json", "misnamed.gif"])
-def test_an_output_never_replaces_a_file_of_another_kind(run, tmp_path, name):
+@pytest.mark.parametrize(
+    "words", ["--gif lamp.json", "--gif odd.gif", "--csv lamp.json", "odd.csv --csv odd.csv"]
+)
+def test_an_output_never_replaces_a_file_of_another_kind(run, tmp_path, words):
+    name = words.split()[-1]
     board = paths.find_board("pico_demo").read_bytes()
     (tmp_path / name).write_bytes(board)
-    assert f"would replace {name}" in run("--gif", name, status=1).err
+    assert f"would replace {name}" in run(*words.split(), status=1).err
     assert (tmp_path / name).read_bytes() == board
 
 
@@ -210,43 +183,20 @@ def test_an_output_replaces_its_own_kind(run, tmp_path):
     run("--gif", "a.gif", "--seconds", "0.1")
     with Image.open("a.gif") as gif:
         assert gif.width > 1
+    (tmp_path / "a.csv").write_text("from,elsewhere\n")
+    for name in ("a.csv", "a.txt", "a.txt"):
+        run("--csv", name, "--seconds", "0.1")
+        assert (tmp_path / name).read_text().startswith("ms,ch0,ch1,")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_ends_the_run_and_is_not_taken_for_a_bus_fault(run):
+    out, err = run("--csv", "/dev/full", status=1)
+    assert not out and len(err.splitlines()) == 1 and "No space left" in err
 
 
 def test_the_repl_draws_only_after_a_change(run, monkeypatch):
     lines = "board, chips, player, monitor, sim, models, effects\npanel.fill(255)\npanel.show()\n"
     monkeypatch.setattr(sys, "stdin", io.StringIO(lines + "panel.show()\n"))
-    out, err = run("--repl")
+    out, err = run("--repl", "--by-chip")
     assert out.count("MPQ7225@1      " + "@@ " * 16) == 1 and "Error" not in err
-
-
-def test_the_gif_lasts_as_long_as_the_run_and_shows_the_light(run):
-    run("--seconds", "1.2", "--gif", "a.gif")
-    with Image.open("a.gif") as gif:
-        amber, ms = [], 0
-        for frame in range(gif.n_frames):
-            gif.seek(frame)
-            ms += gif.info["duration"]
-            amber.append(picture.AMBER in [rgb for _, rgb in gif.convert("RGB").getcolors()])
-    assert ms == pytest.approx(1200, abs=80) and not amber[0] and any(amber)
-
-
-def test_a_terminal_gets_a_paced_picture_that_fits_and_ctrl_c_ends_it():
-    ours, theirs = pytest.importorskip("pty").openpty()
-    env = dict(os.environ, TERM="xterm", COLORTERM="truecolor", NO_COLOR="", LINES="24")
-    command = [sys.executable, "-m", "mpsled_tools", "sim", "pico_tail_light"]
-    began, shown = time.monotonic(), b""
-    with subprocess.Popen(command, stdout=theirs, stderr=subprocess.PIPE, env=env) as process:
-        os.close(theirs)
-        while b"simulated  1.0 s" not in shown:
-            shown += os.read(ours, 65536)
-        assert time.monotonic() - began > 0.95
-        process.send_signal(signal.SIGINT)
-        while b"watchdog" not in shown:
-            shown += os.read(ours, 65536)
-        assert process.stderr.read() == b"" and process.wait() == 0
-    os.close(ours)
-    *frames, summary = shown.decode().split("\x1b[?25h")
-    assert "\x1b[38;2;" in frames[-1] and "MPQ7225@15" in frames[-1] and "\x1b" not in summary
-    for frame in frames:
-        lines = re.sub(r"\x1b\[[\d;?]*\w", "", frame).split("\r\n")
-        assert len(lines) <= 24 and max(map(len, lines)) <= 80

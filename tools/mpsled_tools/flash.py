@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
-from mpsled_tools import UserError, boardfile, device, paths, wifi
+from mpsled_tools import UserError, boardfile, check_notes, device, paths, wifi
 from mpsled_tools.mpy import build_folder
 
 _PACKAGE = "/lib/mpsled"
@@ -73,6 +73,8 @@ def run(args: argparse.Namespace) -> int:
     wants_wifi = board_file.description.wifi is not None
     if args.wifi is not None and not wants_wifi:
         raise UserError(f'--wifi needs the key "wifi" in {board_file.path.name}')
+    for warning in check_notes.warnings(board_file):
+        print(f"Warning: {warning}")
     # Asked first, so that the lamp is not stopped while the user types.
     credentials = None if args.wifi is None else wifi.credentials(args.wifi)
     with device.connect(args.port) as board:

@@ -1,17 +1,22 @@
 """Records a stage's light as an animated GIF."""
 
 import math
+from collections.abc import Callable
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
 from PIL import Image, ImageDraw, ImageFont
 
 from mpsled_tools import picture
-from mpsled_tools.stage import TICK_MS, Note, Stage
+from mpsled_tools.picture import Colour
+from mpsled_tools.stage import TICK_MS, Stage
 
 _TICKS_A_FRAME = 4
-_LEVELS = 12  # few, so that most LEDs stay as they were in the frame before and cost no bytes
+# Few, so that most lamps stay as they were in the frame before and cost no bytes.
+_LEVELS = 12
+_HUE_STEP = 15
 _CAPTIONS = 4
 
 _CELL = 28
@@ -19,35 +24,41 @@ _LINE = 20
 _MARGIN = 16
 _LEFT = 136
 _TOP = 44
+_ACROSS = 16  # lamps; twice as many if the picture would be higher than _MOST_LINES
+_MOST_LINES = 12
 
-# The palette is a ramp from the background to each colour, and one to grey for text.
 _BACKGROUND = (14, 15, 19)
 _GREY = (225, 228, 235)
-_RAMPS = (_GREY, *picture.COLOURS)
-_STEPS = 32
 
 
 class _Shot(NamedTuple):
     at_us: int
-    levels: list[list[int]]
-    opened: tuple[int, int] | None
+    colours: list[Colour]  # of each lamp
+    opened: int | None
+    legend: str
 
 
 class Recorder:
     """Watches a stage. The drawing waits for save(), so that it does not slow the run."""
 
-    def __init__(self, stage: Stage) -> None:
+    def __init__(
+        self, stage: Stage, rows: list[picture.Row], legend: Callable[[], list[str]]
+    ) -> None:
         self._stage = stage
-        self._colours = picture.colours(stage.board) + [[picture.WHITE] * 16]
+        self._legend = legend
         self._shots: list[_Shot] = []
         self._ticks = 0
+        self._lamps: list[tuple[picture.Lamp, tuple[int, int]]] = []
+        self._labels: list[tuple[str, int]] = []
+        self._lay_out(rows)
         stage.watchers.append(self._tick)
 
     def save(self, path: Path) -> None:
         self._shoot()
         frames = map(self._frame, self._shots)
+        whole = BytesIO()  # so that Ctrl-C meanwhile leaves an older recording as it was
         next(frames).save(
-            path,
+            whole,
             "GIF",
             save_all=True,
             append_images=frames,
@@ -55,6 +66,19 @@ class Recorder:
             loop=0,
             optimize=True,
         )
+        path.write_bytes(whole.getvalue())
+
+    def _lay_out(self, rows: list[picture.Row]) -> None:
+        across, top = _ACROSS, _TOP
+        if sum(math.ceil(len(row.lamps) / across) for row in rows) > _MOST_LINES:
+            across = max(across, min(2 * across, max(len(row.lamps) for row in rows)))
+        for row in rows:
+            self._labels.append((row.label, top + 5))
+            for at, lamp in enumerate(row.lamps):
+                line, column = divmod(at, across)
+                self._lamps.append((lamp, (_LEFT + column * _CELL, top + line * _CELL)))
+            top += math.ceil(len(row.lamps) / across) * _CELL + 4
+        self._width, self._bottom = _LEFT + across * _CELL + _MARGIN, top + 6
 
     def _tick(self) -> None:
         self._ticks += 1
@@ -63,65 +87,61 @@ class Recorder:
 
     def _shoot(self) -> None:
         stage = self._stage
-        levels = [[math.ceil(s * _LEVELS) for s in row] for row in picture.brightness(stage)]
-        self._shots.append(_Shot(stage.sim.now_us, levels, stage.opened))
+        colours = [_coarse(picture.colour_of(lamp, stage.lights)) for lamp, _ in self._lamps]
+        legend = "      ".join(self._legend())
+        self._shots.append(_Shot(stage.sim.now_us, colours, stage.opened, legend))
 
     def _frame(self, shot: _Shot) -> Image.Image:
         stage = self._stage
-        bottom = _TOP + len(shot.levels) * _CELL + 10
-        width = _LEFT + 16 * _CELL + _MARGIN
-        image = Image.new("L", (width, bottom + _CAPTIONS * _LINE + 10))
+        captions = self._bottom + (_LINE + 6 if shot.legend else 0)
+        image = Image.new("RGB", (self._width, captions + _CAPTIONS * _LINE + 10), _BACKGROUND)
         image.paste(_text(stage.title, _GREY), (_MARGIN, 12))
-        for chip, levels in enumerate(shot.levels):
-            top = _TOP + chip * _CELL
-            image.paste(_text(stage.labels[chip], _GREY), (_MARGIN, top + 5))
-            for channel, level in enumerate(levels):
-                led = _led(self._colours[chip][channel], level, (chip, channel) == shot.opened)
-                image.paste(led, (_LEFT + channel * _CELL, top))
+        for label, top in self._labels:
+            image.paste(_text(label, _GREY).crop((0, 0, _LEFT - _MARGIN, _LINE)), (_MARGIN, top))
+        for (lamp, place), colour in zip(self._lamps, shot.colours):
+            image.paste(_lamp(colour, any(led.channel == shot.opened for led in lamp)), place)
+        if shot.legend:
+            image.paste(_text("inputs", _GREY), (_MARGIN, self._bottom))
+            image.paste(_text(shot.legend, picture.GREEN), (_LEFT + 5, self._bottom))
         notes = [note for note in stage.notes if note.at_us <= shot.at_us]
         for row, note in enumerate(notes[-_CAPTIONS:]):
-            image.paste(_caption(note), (_MARGIN, bottom + row * _LINE))
-        image.putpalette(_palette())
+            caption = _text(str(note).strip(), picture.AMBER if note.injected else _GREY)
+            image.paste(caption, (_MARGIN, captions + row * _LINE))
         return image
 
 
 @cache
-def _palette() -> bytes:
-    shares = [step / (_STEPS - 1) for step in range(_STEPS)]
-    return b"".join(bytes(picture.mix(_BACKGROUND, top, s)) for top in _RAMPS for s in shares)
-
-
-def _index(colour: picture.Colour, share: float) -> int:
-    step = round(share * (_STEPS - 1))
-    return _RAMPS.index(colour) * _STEPS + step if step else 0
-
-
-def _caption(note: Note) -> Image.Image:
-    return _text(str(note).strip(), picture.AMBER if note.injected else _GREY)
+def _coarse(colour: Colour) -> Colour:
+    """The nearest of a few brightnesses, and of enough hues. What is lit stays lit."""
+    top = max(colour)
+    if not top:
+        return colour
+    red, green, blue = (round(part * 255 / top / _HUE_STEP) * _HUE_STEP for part in colour)
+    return picture.mix((0, 0, 0), (red, green, blue), math.ceil(top / 255 * _LEVELS) / _LEVELS)
 
 
 @cache
-def _text(text: str, colour: picture.Colour) -> Image.Image:
+def _text(text: str, colour: Colour) -> Image.Image:
     font = ImageFont.load_default(14)
-    image = Image.new("L", (int(font.getlength(text)) + 2, _LINE))
-    ImageDraw.Draw(image).text((0, 0), text, 255, font)
-    return image.point(lambda grey: _index(colour, round(grey / 51) / 5))
+    size = max(int(font.getlength(text)) + 2, _LEFT), _LINE
+    ink = Image.new("L", size)
+    ImageDraw.Draw(ink).text((0, 0), text, 255, font)
+    image = Image.new("RGB", size, _BACKGROUND)
+    image.paste(colour, ink.point(lambda grey: round(grey / 51) * 51))
+    return image
 
 
 @cache
-def _led(colour: picture.Colour, level: int, broken: bool) -> Image.Image:
+def _lamp(colour: Colour, broken: bool) -> Image.Image:
     """A disc in two rings of glow. A smooth glow would make the file several times larger."""
-    image = Image.new("L", (_CELL, _CELL))
+    image = Image.new("RGB", (_CELL, _CELL), _BACKGROUND)
     draw = ImageDraw.Draw(image)
-    share = level / _LEVELS
-    for inset, index in (
-        (2, _index(colour, 0.12 * share)),
-        (4, _index(colour, 0.36 * share)),
-        (6, _index(colour, 0.14 + 0.86 * share) if level else _index(_GREY, 0.1)),
-    ):
-        draw.ellipse((inset, inset, _CELL - 1 - inset, _CELL - 1 - inset), index)
+    for inset, share in ((2, 0.12), (4, 0.36), (6, 1)):
+        if share == 1 or any(colour):
+            fill = picture.mix(_BACKGROUND, picture.in_housing(colour), share)
+            draw.ellipse((inset, inset, _CELL - 1 - inset, _CELL - 1 - inset), fill)
     if broken:
         near, far = 9, _CELL - 10
-        draw.line((near, near, far, far), _index(picture.RED, 1), 2)
-        draw.line((near, far, far, near), _index(picture.RED, 1), 2)
+        draw.line((near, near, far, far), picture.RED, 2)
+        draw.line((near, far, far, near), picture.RED, 2)
     return image

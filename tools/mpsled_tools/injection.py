@@ -1,11 +1,15 @@
 """The demo's two faults: an open LED, then a brown-out."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 from mpsled_sim import MP3320AModel, MPQ3326BModel, MPQ7225Model
+from mpsled_sim.models.base import Model
 from mpsled_tools.stage import TICK_MS, Note, Stage
 from mpsled_tools.wiring import wire_of
+
+if TYPE_CHECKING:
+    from mpsled.chips.chip import Chip
 
 LEAST_SECONDS = 2  # for both faults and the recovery
 
@@ -32,9 +36,9 @@ class Injection:
     def _steps(self) -> Iterator[None]:
         """Each yield waits for the next tick."""
         yield from self._wait(0.3 * self._length_ms)
-        while not self._stage.opened and self._stage.sim.now_us < 500 * self._length_ms:
+        while self._stage.opened is None and self._stage.sim.now_us < 500 * self._length_ms:
             yield from self._try_open()
-        if not self._stage.opened:
+        if self._stage.opened is None:
             text = "no LED is opened: no chip would have noticed"
             self._stage.note(Note(self._stage.sim.now_us, text))
         yield from self._wait(0.55 * self._length_ms - self._stage.sim.now_us / 1000)
@@ -44,7 +48,7 @@ class Injection:
         for _ in range(round(ms / TICK_MS)):
             yield
             for (chip, channel), ticks in self._lit_ticks.items():
-                lit = self._stage.lights[chip][channel] > 0
+                lit = self._ma(chip, channel) > 0
                 self._lit_ticks[chip, channel] = ticks + 1 if lit else 0
 
     def _try_open(self) -> Iterator[None]:
@@ -60,7 +64,7 @@ class Injection:
         model.open(channel)
         yield from self._wait(_DETECTION_MS)
         if model.raised:
-            stage.opened = chip, channel
+            stage.opened = stage.spans[chip][channel]
             stage.note(Note(at_us, f"LED{channel + 1} of {stage.labels[chip]} breaks open", True))
         else:  # it went dark just then, or its chip is set to ignore opens
             model.repair(channel)
@@ -70,7 +74,7 @@ class Injection:
         chip, channel = led
         # An MP3320A can be set to ignore an open, or to answer it by going dark altogether.
         plain = not isinstance(self._stage.models[chip], MP3320AModel)
-        return plain, self._lit_ticks[led], self._stage.lights[chip][channel]
+        return plain, self._lit_ticks[led], self._ma(chip, channel)
 
     def _brown_out(self) -> Iterator[None]:
         stage = self._stage
@@ -95,17 +99,20 @@ class Injection:
         """Both the dark spell and the flash show best on LEDs that are steadily dim."""
         stage, model = self._stage, self._stage.models[chip]
         dim = sum(
-            self._lit_ticks.get((chip, channel), 0) * (1 - ma / model.full_ma)
-            for channel, ma in enumerate(stage.lights[chip])
+            self._lit_ticks.get((chip, channel), 0) * (1 - self._ma(chip, channel) / model.full_ma)
+            for channel in range(model.channels)
         )
-        return _wakes_lit(model), not stage.opened or stage.opened[0] != chip, dim
+        return _wakes_lit(model), stage.opened not in stage.spans[chip], dim
+
+    def _ma(self, chip: int, channel: int) -> float:
+        return self._stage.lights[self._stage.spans[chip][channel]]
 
 
-def _wakes_lit(model: Any) -> bool:
+def _wakes_lit(model: Model) -> bool:
     return isinstance(model, (MPQ3326BModel, MPQ7225Model))
 
 
-def matches(model: Any, chip: Any) -> bool:
+def matches(model: Model, chip: "Chip") -> bool:
     """Whether a model holds its driver's settings, analog codes and last frame."""
     state, part = chip.state, chip.part
     return not any(
@@ -119,6 +126,6 @@ def matches(model: Any, chip: Any) -> bool:
     )
 
 
-def _duty(model: Any, channel: int) -> int:
+def _duty(model: Model, channel: int) -> int:
     # Under auto-dimming or global dimming, an MPQ7225's duty in force is not the one written.
     return model.regs[0x07 + channel] if isinstance(model, MPQ7225Model) else model.duty(channel)

@@ -5,48 +5,79 @@ import runpy
 import sys
 import tempfile
 import traceback
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import mpsled_sim
 from mpsled_tools.paths import main_py
+from mpsled_tools.stage import Stage
 
 _OURS = (os.path.dirname(__file__) + os.sep, os.path.dirname(mpsled_sim.__file__) + os.sep)
 
 
 @dataclass
 class Outcome:
-    names: dict[str, Any] = field(default_factory=dict)  # its globals, if it ran to its end
     status: int = 0
     error: str = ""  # for stderr
     interrupted: bool = False
 
 
-def run_controller(board_json: bytes) -> Outcome:
-    """Run main.py in a folder that holds board.json, as a board's file system does."""
+def perform(stage: Stage, board_json: bytes, script: Path | None) -> Outcome:
+    """Run the script, or else main.py, until it ends or the stage presses Ctrl-C."""
     home = os.getcwd()
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "board.json").write_bytes(board_json)
-        os.chdir(folder)
+    with scratch_memory() as folder:
         try:
-            return _run(main_py())
+            outcome = _run_script(script) if script else _run_main(stage, folder, board_json)
         finally:
             os.chdir(home)
+    stage.measure()
+    if outcome.interrupted or stage.timed_out or not script:
+        for model in stage.models:
+            model.excuse()  # Ctrl-C may have cut a write short
+    if not script:  # main.py's parting advice is about a REPL that is not there
+        stage.notes = [note for note in stage.notes if not note.text.startswith("mpsled: stopped")]
+    return outcome
 
 
-def run_script(script: Path) -> Outcome:
+@contextmanager
+def scratch_memory() -> Iterator[Path]:
+    """A temporary folder, which takes the inputs' remembered values in place of the user's own."""
+    from mpsled.control import remember
+
+    usual = remember.PATH
+    with tempfile.TemporaryDirectory() as folder:
+        remember.PATH = os.path.join(folder, os.path.basename(usual))
+        try:
+            yield Path(folder)
+        finally:
+            remember.PATH = usual
+
+
+def _run_main(stage: Stage, folder: Path, board_json: bytes) -> Outcome:
+    """In a folder that holds what a board's file system does."""
+    (folder / "board.json").write_bytes(board_json)
+    (folder / "wifi.txt").write_text("simulated\n\n", newline="\n")  # any network's name will do
+    code = compile(main_py().read_bytes(), main_py(), "exec")
+    stage.names["__name__"] = "__main__"
+    os.chdir(folder)
+    return _run(lambda: exec(code, stage.names))
+
+
+def _run_script(script: Path) -> Outcome:
     path, argv = sys.path, sys.argv
     sys.path, sys.argv = [str(script.resolve().parent), *path], [str(script)]
     try:
-        return _run(script)
+        return _run(lambda: runpy.run_path(str(script), run_name="__main__"))
     finally:
         sys.path, sys.argv = path, argv
 
 
-def _run(path: Path) -> Outcome:
+def _run(program: Callable[[], object]) -> Outcome:
     try:
-        return Outcome(runpy.run_path(str(path), run_name="__main__"))
+        program()
+        return Outcome()
     except KeyboardInterrupt:
         return Outcome(interrupted=True)
     except SystemExit as stop:

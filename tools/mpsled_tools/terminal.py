@@ -1,8 +1,12 @@
-"""Draws a stage's light as text: once, or in place at the pace of real time."""
+"""Draws a stage's light as text: once, or again and again in place."""
 
 import os
 import shutil
+import signal
+import sys
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TextIO
 
 from mpsled_sim.virtual_time import real_sleep
@@ -10,6 +14,9 @@ from mpsled_tools import picture
 from mpsled_tools.stage import Stage
 
 _SHADES = ".:-=+*#%@"
+_CELLS = ((2, " "), (1, " "), (1, ""))  # a lamp's width and the gap after it, roomiest first
+_TOTAL = 10  # columns for a row's current
+_LEAST_FOR_TOTAL = 50
 _NOTES = 8
 _LEAST_NOTES = 3
 _LATE_S = 0.1
@@ -18,49 +25,83 @@ _LATE_S = 0.1
 # Wrapping is off meanwhile, because a wrapped line would push the picture down.
 _BEGIN = "\x1b[?25l\x1b[?7l"
 _END = "\x1b[0m\x1b[?7h\x1b[?25h"
+_CLEAR = "\x1b[H\x1b[2J"
 
 
 def is_terminal(out: TextIO) -> bool:
     return out.isatty() and os.environ.get("TERM") != "dumb"
 
 
-class Rows:
-    """One line of cells for each chip. Without colour, denser characters are brighter."""
+class Painter:
+    """Turns rows of lamps into lines. Without colour, denser characters are brighter."""
 
     def __init__(self, stage: Stage, out: TextIO) -> None:
         self._stage = stage
-        self._colours = picture.colours(stage.board) + [[picture.WHITE] * 16]
         self._coloured = is_terminal(out) and not os.environ.get("NO_COLOR")
         self._true_colour = os.environ.get("COLORTERM") in ("truecolor", "24bit")
-        self._block = "▆▆" if (out.encoding or "").lower().startswith("utf") else "##"
+        self._block = "▆" if (out.encoding or "").lower().startswith("utf") else "#"
 
-    def lines(self) -> list[str]:
-        stage, lines = self._stage, []
-        for chip, shares in enumerate(picture.brightness(stage)):
-            cells = [self._cell(chip, channel, share) for channel, share in enumerate(shares)]
-            row = " ".join(cells + ["  "] * (16 - len(cells)))
-            lines.append(f"{stage.labels[chip]:14} {row} {sum(stage.lights[chip]):6.0f} mA")
+    def lines(self, rows: list[picture.Row], columns: int, height: int) -> list[str]:
+        """Long rows wrap, and the lamps shrink until all fit the height, if they can."""
+        margin = min(max(14, *(len(row.label) for row in rows)), columns // 3)
+        total = _TOTAL if columns >= _LEAST_FOR_TOTAL else 0
+        for width, gap in _CELLS:
+            across = max(1, (columns - margin - 1 - total + len(gap)) // (width + len(gap)))
+            across -= across % 8 if across > 8 else 0  # so that a chip's channels line up
+            if sum(-(-len(row.lamps) // across) for row in rows) <= height:
+                break
+        across = min(across, max(len(row.lamps) for row in rows))
+        lines = []
+        for row in rows:
+            cells = [self._cell(lamp, width) for lamp in row.lamps]
+            first = gap.join((cells + [" " * width] * across)[:across])
+            ma = f" {row.ma(self._stage.lights):6.0f} mA" if total else ""
+            lines.append(f"{row.label[:margin]:{margin}} {first}{ma}")
+            for at in range(across, len(cells), across):
+                lines.append(f"{'':{margin}} {gap.join(cells[at : at + across])}")
         return lines
 
-    def _cell(self, chip: int, channel: int, share: float) -> str:
-        if (chip, channel) == self._stage.opened:
-            return "><"
+    def _cell(self, lamp: picture.Lamp, width: int) -> str:
+        if any(led.channel == self._stage.opened for led in lamp):
+            return "><" if width == 2 else "x"
+        colour = picture.colour_of(lamp, self._stage.lights)
         if not self._coloured:
-            return 2 * _SHADES[max(share > 0, round(share * (len(_SHADES) - 1)))]
-        colour = picture.mix(picture.UNLIT, self._colours[chip][channel], share)
+            return width * _SHADES[max(any(colour), round(max(colour) / 255 * (len(_SHADES) - 1)))]
+        colour = picture.in_housing(colour)
         code = "2;%d;%d;%d" % colour if self._true_colour else f"5;{_nearest_of_256(colour)}"
-        return f"\x1b[38;{code}m{self._block}\x1b[39m"
+        return f"\x1b[38;{code}m{width * self._block}\x1b[39m"
 
 
-class LiveView:
+class Pace:
     """Watches a stage, and holds its clock back to the real one."""
 
-    def __init__(self, stage: Stage, out: TextIO) -> None:
+    def __init__(self, stage: Stage) -> None:
         self._stage = stage
+        self._began = time.monotonic()
+        stage.watchers.append(self._tick)
+
+    def _tick(self) -> None:
+        early = self._began + self._stage.sim.now_us / 1e6 - time.monotonic()
+        if early > 0:
+            real_sleep(early)
+        elif early < -1:  # as after Ctrl-Z: do not rush to catch up
+            self._began -= early
+
+
+class Screen:
+    """Watches a stage, and draws its title, light, the items of `legend()` and latest notes."""
+
+    def __init__(
+        self, stage: Stage, rows: list[picture.Row], legend: Callable[[], list[str]], out: TextIO
+    ) -> None:
+        self._stage = stage
+        self._rows = rows
+        self._legend = legend
         self._out = out
-        self._rows = Rows(stage, out)
+        self._painter = Painter(stage, out)
         self._height = 0
-        self._began = self._drawn = time.monotonic()
+        self._size = shutil.get_terminal_size()
+        self._due = 0.0
         stage.watchers.append(self._tick)
 
     def close(self) -> None:
@@ -68,31 +109,54 @@ class LiveView:
         self._draw(0)
 
     def _tick(self) -> None:
-        now = time.monotonic()
-        early = self._began + self._stage.sim.now_us / 1e6 - now
-        if early > 0:
-            real_sleep(early)
-        elif early < -1:  # as after Ctrl-Z: do not rush to catch up
-            self._began -= early
-        if early > -_LATE_S or now - self._drawn > _LATE_S:
-            self._drawn = now
+        began = time.monotonic()
+        if began >= self._due:
             self._draw(_NOTES)
+            # Drawing gets a quarter of the time at most, so that the simulation keeps up.
+            self._due = began + min(_LATE_S, 4 * (time.monotonic() - began))
 
     def _draw(self, notes: int) -> None:
-        stage = self._stage
-        room = max(1, shutil.get_terminal_size().lines - 1)
-        rows = self._rows.lines()
-        fit = max(1, room - 2 - _LEAST_NOTES)
-        if len(rows) > fit:
-            rows[fit - 1 :] = [f"and {len(rows) - fit + 1} more chips: make the window taller"]
-        lines = [f"{stage.title}  {stage.sim.now_us / 1e6:.1f} s", *rows, ""][:room]
+        stage, size = self._stage, shutil.get_terminal_size()
+        columns, room = size.columns, max(1, size.lines - 1)
+        legend = _wrap(self._legend(), columns)
+        fit = max(1, room - 2 - len(legend) - _LEAST_NOTES)
+        light = self._painter.lines(self._rows, columns, fit)
+        if len(light) > fit:
+            light[fit - 1 :] = [f"{len(light) - fit + 1} more lines: enlarge the window"[:columns]]
+        clock = f"  {stage.sim.now_us / 1e6:.1f} s"
+        lines = [stage.title[: max(0, columns - len(clock))] + clock, *light, *legend, ""][:room]
         notes = min(notes, room - len(lines))
-        lines += map(str, stage.notes[-notes:] if notes else ())
-        up = f"\x1b[{self._height}A" if self._height else ""
+        lines += (str(note)[:columns] for note in (stage.notes[-notes:] if notes else ()))
+        home = f"\r\x1b[{self._height}A" if self._height else "\r"
+        if size != self._size:  # the terminal may have wrapped the last picture anew
+            home, self._size = _CLEAR, size
         body = "".join(f"\x1b[2K{line}\n" for line in lines)
-        self._out.write(f"{_BEGIN}\r{up}{body}\x1b[J{_END}")
-        self._height = len(lines)
-        self._out.flush()
+        with _ctrl_c_held():  # half a frame would leave the cursor in the middle of the picture
+            self._out.write(f"{_BEGIN}{home}{body}\x1b[J{_END}")
+            self._height = len(lines)
+            self._out.flush()
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    if sys.platform == "win32":  # where a signal does not cut a write short
+        yield
+        return
+    usual = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, usual)
+
+
+def _wrap(items: list[str], columns: int) -> list[str]:
+    lines: list[str] = []
+    for item in items:
+        if lines and len(lines[-1]) + 3 + len(item) <= columns:
+            lines[-1] += "   " + item
+        else:
+            lines.append(item[:columns])
+    return lines
 
 
 def _nearest_of_256(colour: picture.Colour) -> int:
