@@ -4,6 +4,7 @@ import argparse
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
+from functools import partial
 
 from mpremote.commands import CommandError, do_connect
 from mpremote.main import State
@@ -14,6 +15,7 @@ from mpsled_tools import UserError
 from mpsled_tools.mpy import Target
 
 _OLDEST = (1, 23)
+_PATIENCE_S = 60
 
 
 def add_port_argument(parser: argparse.ArgumentParser) -> None:
@@ -38,6 +40,9 @@ def connect(port: str) -> Iterator[SerialTransport]:
                 board.enter_raw_repl(soft_reset=False)
         except TransportError:
             raise UserError(f"{board.device_name} does not answer as a MicroPython board")
+        # mpremote allows a command 10 s, which a slow file system or an emulator can outlast.
+        board.exec_raw = partial(board.exec_raw, timeout=_PATIENCE_S)
+        board.serial.timeout = _PATIENCE_S
         try:
             yield board
         except UserError:
