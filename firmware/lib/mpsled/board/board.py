@@ -35,7 +35,8 @@ class Board:
         self.adopted: "list[Chip]" = []  # found in standby, and to be switched on
 
     def __repr__(self) -> str:
-        return f"<Board {self.name}: {len(self.chips)} chips, {len(self.panel)} channels>"
+        chips = "1 chip" if len(self.chips) == 1 else f"{len(self.chips)} chips"
+        return f"<Board {self.name}: {chips}, {len(self.panel)} channels>"
 
     def start(self) -> None:
         """Open the buses and start the chips. One that is missing is left offline."""
