@@ -32,7 +32,7 @@ _FULL = const(32768)
 _DIM_STEP = const(1024)  # of the limit in a tick: down in about half a second
 _SET_UP = (
     "bus.crc_tables chips.adopt chips.currents chips.refresh chips.start wording"
-    " light.curves light.zone_spec board.stream_rules control.network"
+    " light.curves light.zone_spec board.stream_rules control.network control.live.dmx_pio"
 )
 
 

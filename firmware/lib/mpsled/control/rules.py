@@ -61,6 +61,9 @@ class Rules:
         self._position = -1  # of the dimmer, in 1/256 of a step
 
     def add(self, cue: "Cue") -> None:
+        # A rehearsal, which shows nothing: loading the code takes longer than an edge can wait.
+        self._play(cue, 0)
+        self._player.release(cue.effect)
         self._cues.append(cue)
         self._stale = True
 
@@ -90,9 +93,11 @@ class Rules:
         for cue in self._cues:
             if cue not in self._playing and self._holds(cue):
                 self._playing.append(cue)
-                fade_ms = 0 if at_once and self._names_a(cue, "Switch") else cue.fade_ms
-                # At priority 0 it would replace what is beneath, which has to come back.
-                self._player.play(cue.effect, cue.zone, fade_ms, cue.ease, cue.priority or 0.25)
+                self._play(cue, 0 if at_once and self._names_a(cue, "Switch") else cue.fade_ms)
+
+    def _play(self, cue: "Cue", fade_ms: int) -> None:
+        # At priority 0 it would replace what is beneath, which has to come back.
+        self._player.play(cue.effect, cue.zone, fade_ms, cue.ease, cue.priority or 0.25)
 
     def distrust(self, everything: bool) -> None:
         """After a crash: drop what a program's inputs play, or else all of it."""
