@@ -4,6 +4,7 @@ import sys
 import unittest
 
 from mpsled import Board
+from mpsled_sim import Sim
 
 TEXT = """{"format": 1, "mcu": "rp2040", // as people write it
 "buses": {"b": {"type": "i2c", "sda": "GP4", "scl": 5}},
@@ -30,6 +31,14 @@ class Reading(unittest.TestCase):
         self.assertEqual((board.chips[0].r_iset, len(board.panel.zones["z"])), (24900, 2))
         loaded = sorted(name for name in sys.modules if name.startswith("mpsled.board."))
         self.assertEqual(loaded, ["mpsled.board.board", "mpsled.board.description"])
+
+    def test_a_started_board_keeps_only_what_the_controller_reads(self):
+        with Sim():
+            board = board_with('"zones": {"z": {"channels": 3}}, "safe_level": 9')
+            board.start()
+        kept = board.description
+        self.assertEqual((kept.chips, kept.zones, kept.safe_level), ([], [], 9))
+        self.assertEqual((len(board.chips), len(board.panel.zones["z"])), (1, 1))
 
     def test_a_fault_has_its_line(self):
         self.assertIn("line 5, column 16: a number", self.fault('"budget_ma": 1,500'))

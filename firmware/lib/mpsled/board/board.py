@@ -2,17 +2,19 @@
 
 import sys
 
+from micropython import const
+
 from ..memory import forget
 from .description import BoardError
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
     from ..chips.chip import Chip
 
 
-_KEPT = ("board", "description")
+_ON_DEVICE = sys.implementation.name == "micropython"  # the host has RAM to spare
 
 
 class Board:
@@ -45,12 +47,15 @@ class Board:
 
             start(self)
             _forget_modules()
+            if _ON_DEVICE:  # the objects that were built from these now stand for them
+                spent = self.description
+                spent.buses, spent.chips, spent.zones, spent.pins = [], [], [], {}
+                spent.curve = ""
 
 
 def _forget_modules() -> None:
     """Give back the RAM of this folder's other modules. They hold no state."""
-    if sys.implementation.name != "micropython":
-        return
-    for module in list(sys.modules):
-        if module.startswith("mpsled.board.") and module.split(".")[2] not in _KEPT:
-            forget(module[len("mpsled.") :])
+    for module in list(sys.modules) if _ON_DEVICE else ():
+        name = module[len("mpsled.") :]
+        if module.startswith("mpsled.board.") and name not in ("board.board", "board.description"):
+            forget(name)

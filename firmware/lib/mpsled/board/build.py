@@ -1,5 +1,7 @@
 """From a board file to its description, drivers, panel and player, with no hardware touched."""
 
+from micropython import const
+
 from ..checks import refuse
 from ..light.panel import Panel
 from ..light.player import Player
@@ -8,7 +10,7 @@ from .description import BoardError
 from .reader import Reader, check_size
 from .section import Section, error
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .description import Description
     from .streams import Stream

@@ -1,5 +1,7 @@
 """Checks the values of a board file, and makes its Description. No hardware is touched."""
 
+from micropython import const
+
 import mpsled
 from mpsled import effects
 
@@ -9,7 +11,7 @@ from .description import Area, Bus, Cue, Description, Monitoring, Placed
 from .pins import Pins
 from .section import Section, error, flat, plain
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .inputs import Input
 

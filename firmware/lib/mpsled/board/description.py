@@ -1,6 +1,8 @@
 """What a board file says, as plain records with every default filled in."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
@@ -80,6 +82,8 @@ class Monitoring(Record):
 
 
 class Description(Record):
+    """On a device, Board.start() empties `pins`, `buses`, `chips`, `curve` and `zones`."""
+
     name: str
     mcu: str
     pins: "dict[int, str]"  # each GPIO in use, and the first key that names it

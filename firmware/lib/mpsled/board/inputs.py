@@ -1,11 +1,13 @@
 """The keys `inputs`, `dimmer` and `when`. Loaded for a file that has one of them."""
 
+from micropython import const
+
 from ..checks import whole
 from .description import Record
 from .keys import OFF, PIN, Key
 from .section import Section, plain
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .description import Condition
     from .pins import Pins
@@ -23,8 +25,8 @@ INPUTS = {
     "knob": {"pin": PIN},
     "virtual": {"remember": OFF},
 }
-_BUILT_IN = "fault"
-_MOST = 0x3FFFFFFF  # of a virtual input
+_BUILT_IN = const("fault")
+_MOST = const(0x3FFFFFFF)  # of a virtual input
 
 # The pins of the first ADC and of the second. The C3's second has an erratum, and is not used.
 _ADC_PINS: "dict[str, tuple[list[int], list[int]]]" = {

@@ -1,9 +1,11 @@
 """The keys that a board file may have. The checks and `mpsled schema` both go by these tables."""
 
+from micropython import const
+
 from ..chips import DRIVERS
 from .description import Record
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Collection
 

@@ -1,9 +1,11 @@
 """The wording of faults in a board file. Loaded when there is one."""
 
+from micropython import const
+
 from ..wording import one_of
 from .description import BoardError
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable
 

@@ -1,10 +1,12 @@
 """Hands out the MCU's pins and blocks, each to one key of a board file."""
 
+from micropython import const
+
 from ..checks import whole
 from .keys import MCUS
 from .section import name_of, plain
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .section import Section
 

@@ -1,10 +1,12 @@
 """Takes the values out of one object of a board file, with errors that say where they are."""
 
+from micropython import const
+
 from ..checks import number, refuse, whole
 from .keys import REQUIRED, Key
 from .reader import MOST_DEPTH, number_in
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Collection
     from typing import Any, TypeVar

@@ -2,12 +2,13 @@
 
 import machine
 from machine import Pin
+from micropython import const
 
 import mpsled
 
 from ..chips.start import start_all
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ..bus.uartcan import UartCan
     from .board import Board

@@ -1,8 +1,10 @@
 """The options of a live stream: their defaults and limits, for a board file and for a program."""
 
+from micropython import const
+
 from ..checks import number, pick, refuse, whole
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

@@ -1,10 +1,12 @@
 """The keys `live` and `wifi`. Loaded for a file that has one of them."""
 
+from micropython import const
+
 from .description import Record
 from .keys import NESTED, OPTION, PIN, Key
 from .stream_rules import ON_LOSS, PROTOCOLS, SHARED, complete
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
