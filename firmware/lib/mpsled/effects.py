@@ -1,12 +1,19 @@
-"""Ready-made effects, for Player.play(). They are written in light/effects.py."""
+"""Ready-made effects, for Player.play(). None of them allocates while it draws.
 
-from .light.effects import Blink as Blink
-from .light.effects import Breathe as Breathe
-from .light.effects import Chase as Chase
-from .light.effects import Comet as Comet
-from .light.effects import Keyframes as Keyframes
-from .light.effects import Rainbow as Rainbow
-from .light.effects import Solid as Solid
-from .light.effects import TurnSignal as TurnSignal
-from .light.effects import Twinkle as Twinkle
-from .light.effects import Welcome as Welcome
+An effect is any callable `effect(zone, ms)` that sets every item of the zone for the time `ms`
+since it began, and returns True once it has finished. Levels are 0 to 255; `color` is for zones
+of pixels. To run an effect the other way, give its zone's channels in reverse.
+
+Each option is an attribute, which can be changed while the effect plays.
+"""
+
+from .light.effects.keyframes import Keyframes as Keyframes
+from .light.effects.patterns import Chase as Chase
+from .light.effects.patterns import Comet as Comet
+from .light.effects.patterns import Rainbow as Rainbow
+from .light.effects.patterns import Twinkle as Twinkle
+from .light.effects.pulses import Blink as Blink
+from .light.effects.pulses import Breathe as Breathe
+from .light.effects.solid import Solid as Solid
+from .light.effects.sweeps import TurnSignal as TurnSignal
+from .light.effects.sweeps import Welcome as Welcome

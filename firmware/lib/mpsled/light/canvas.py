@@ -13,6 +13,9 @@ from array import array
 
 from micropython import const
 
+from ..checks import refuse
+from ..memory import forget
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -31,7 +34,7 @@ class Canvas:
         self.levels = bytearray(count)
         self.cells = array("i", bytes(4 * count))
         self.home = bytearray(b"\x01" * count)
-        self.curves = array("H")  # 256 points each, in the order of their numbers
+        self.curves = array("H")  # 256 points each, of which 65520 (16 x 4095) is full
         self._numbers: "dict[str, int]" = {}
         self.add_curve(curve)
         self.curve_name = curve if isinstance(curve, str) else None
@@ -48,17 +51,23 @@ class Canvas:
 
     def add_curve(self, curve: "Curve") -> int:
         """Return the curve's number. The panel's own is 1."""
-        if isinstance(curve, str) and curve in self._numbers:
-            return self._numbers[curve]
-        from .curves import table
-
         number = len(self.curves) // 256 + 1
         if number > 255:
             raise ValueError("a panel can have at most 255 curves")
-        self.curves.extend(table(curve))
-        if isinstance(curve, str):
+        if not isinstance(curve, str):
+            from .curves import table
+
+            self.curves.extend(table(curve))
+            return number
+        if curve not in self._numbers:
+            from .curve_tables import TABLES
+
+            forget("light.curve_tables")
+            if curve not in TABLES:
+                raise refuse("curve", curve, TABLES)
+            self.curves.extend(array("H", TABLES[curve]))
             self._numbers[curve] = number
-        return number
+        return self._numbers[curve]
 
     def is_curve(self, number: int, name: str) -> bool:
         return self._numbers.get(name) == number

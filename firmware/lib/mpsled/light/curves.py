@@ -1,9 +1,8 @@
-"""A panel's curve: the light for each of 256 levels, where 65520 (16 x 4095) is full."""
+"""Makes a curve of a program's own table: the light for each level, where 65520 is full."""
 
 from array import array
 
 from ..checks import refuse
-from ..memory import forget
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,14 +13,7 @@ if TYPE_CHECKING:
 _FULL = 65520
 
 
-def table(curve: "Curve") -> "array[int]":
-    if isinstance(curve, str):
-        from .curve_tables import TABLES
-
-        forget("light.curve_tables")
-        if curve not in TABLES:
-            raise refuse("curve", curve, TABLES)
-        return array("H", TABLES[curve])
+def table(curve: "Iterable[float]") -> "array[int]":
     try:
         points = list(curve)
     except TypeError:

@@ -1,7 +1,7 @@
 """Changes an option of a built-in effect, which may be playing."""
 
-from . import effects
 from .easing import part, part_of
+from .effects import Solid
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,11 +10,13 @@ if TYPE_CHECKING:
 _LONGEST_MS = 1 << 28
 
 
-def change(effect: effects.Solid, stack: "Stack | None", name: str, value: object) -> None:
+def change(effect: Solid, stack: "Stack | None", name: str, value: object) -> None:
     """Make a new effect with that option, which checks it, and then become that."""
     names = effect.OPTIONS.split()
     if name not in names:
         raise AttributeError(f"{type(effect).__name__} has no option {name}: {', '.join(names)}")
+    if value is getattr(effect, name):  # as when a loop sets it from a knob at rest
+        return
     options = {key: getattr(effect, key) for key in names}
     options[name] = value
     fresh = _built_in(effect)(**options)
@@ -31,9 +33,9 @@ def change(effect: effects.Solid, stack: "Stack | None", name: str, value: objec
             each.ms = rounds * new + part_of(new, part(each.ms % old, old))
 
 
-def _built_in(effect: effects.Solid) -> "type[effects.Solid]":
+def _built_in(effect: Solid) -> "type[Solid]":
     """The class whose options the effect has. A program's subclass may take other arguments."""
     kind = type(effect)
-    while kind.__module__ != effects.__name__ or kind is effects.Comet:
-        kind = next(base for base in kind.__bases__ if issubclass(base, effects.Solid))
+    while not kind.__module__.startswith("mpsled.") or "OPTIONS" not in kind.__dict__:
+        kind = next(base for base in kind.__bases__ if issubclass(base, Solid))
     return kind

@@ -1,0 +1,16 @@
+"""The built-in effects. Each is loaded on first use, so that a board pays only for its own."""
+
+from .solid import Solid as Solid
+
+_MODULES = (
+    "pulses Breathe Blink,sweeps TurnSignal Welcome,keyframes Keyframes,"
+    "patterns Chase Comet Twinkle Rainbow"
+)
+
+
+def __getattr__(name: str) -> "type[Solid]":
+    for entry in _MODULES.split(","):
+        module, *names = entry.split()
+        if name in names:
+            return getattr(__import__(f"{__name__}.{module}", None, None, (name,)), name)
+    raise AttributeError(name)

@@ -1,0 +1,70 @@
+"""Effects that light a zone from one end."""
+
+from micropython import const
+
+from ..easing import IN_OUT, eased, part
+from .solid import Solid, check_ms
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ..colour import Color
+    from ..zone import Zone
+
+_HALF = const(16384)
+
+
+class _Sweep(Solid):
+    def _sweep(self, zone: "Zone", t: int, soft: int) -> None:
+        """Light the zone from its first item on, behind an edge that is `soft` items wide."""
+        # The zone and its edge take half of the wave's round, so that it never wraps into view.
+        step = (_HALF << 8) // (len(zone) - 1 + soft)
+        zone.set_shape(t >> 2, -step)
+        zone.set_edges(soft * step >> 8, _HALF + 1, _HALF + 1)
+        zone.draw(0, self.level << 8, self._color)
+
+
+class TurnSignal(_Sweep):
+    """Lights up item by item, holds, and goes dark. The defaults give 80 flashes a minute."""
+
+    OPTIONS = "sweep_ms hold_ms off_ms level color"
+
+    def __init__(
+        self,
+        sweep_ms: int = 200,
+        hold_ms: int = 200,
+        off_ms: int = 350,
+        level: int = 255,
+        color: "Color | None" = None,
+    ) -> None:
+        super().__init__(level, color)
+        self.sweep_ms = check_ms("sweep_ms", sweep_ms, 0)
+        self.hold_ms = check_ms("hold_ms", hold_ms, 0)
+        self.off_ms = check_ms("off_ms", off_ms)
+        self.period_ms = sweep_ms + hold_ms + off_ms
+
+    def __call__(self, zone: "Zone", ms: int) -> bool:
+        ms %= self.period_ms
+        if ms < self.sweep_ms:
+            self._sweep(zone, part(ms, self.sweep_ms), 1)
+        else:
+            zone.flood(self.level << 8 if ms < self.sweep_ms + self.hold_ms else 0, self._color)
+        return False
+
+
+class Welcome(_Sweep):
+    """One soft sweep along the zone, which then stays lit."""
+
+    OPTIONS = "sweep_ms level color"
+
+    def __init__(
+        self, sweep_ms: int = 1500, level: int = 255, color: "Color | None" = None
+    ) -> None:
+        super().__init__(level, color)
+        self.sweep_ms = self.period_ms = check_ms("sweep_ms", sweep_ms)
+
+    def __call__(self, zone: "Zone", ms: int) -> bool:
+        if ms >= self.sweep_ms:
+            zone.flood(self.level << 8, self._color)
+            return True
+        self._sweep(zone, eased(IN_OUT, part(ms, self.sweep_ms)), len(zone) // 4 + 1)
+        return False
