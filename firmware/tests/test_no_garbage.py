@@ -113,6 +113,19 @@ class NoGarbage(unittest.TestCase):
             self.assertEqual(player.frames, 19)
             self.assertTrue(0 < sum(model.lights()) <= 200)
 
+    def test_a_priority_that_comes_again(self):
+        def brake():
+            for fade_ms in (0, 40):
+                player.play(solid, "brake", fade_ms, priority=2).wait(60)
+                player.release(solid, fade_ms)
+                player.wait(60)
+
+        with Sim() as sim:
+            player, solid = Player(Panel([pair(sim, "MPQ3326B")[0]])), effects.Solid()
+            player.panel.add_zone("brake", "0-3")
+            brake()
+            locked(brake)
+
     def test_the_tasks_of_player_and_monitor(self):
         async def main():
             tasks = [asyncio.create_task(job) for job in (player.run(), monitor.run())]

@@ -9,42 +9,17 @@ from .kernels_budget import copy, scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from ..chips.chip import Chip
     from .canvas import Canvas
 
 _ONE = const(32768)
 _PATIENCE = const(6)  # passes that keep every lit channel lit
 
 
-def estimate_ma(chips: "Iterable[Chip]") -> float:
-    """The average current of the duties that these chips last showed."""
-    total = 0.0
-    for chip in chips:
-        state = chip.state
-        state.check_current()
-        for channel in range(len(chip)):
-            ma = state.microamps(channel) / 1000 * state.shown[channel] / chip.max_duty
-            code, ceiling = state.codes[channel], state.analog[channel]
-            total += ma * code / ceiling if code < ceiling else ma  # as deep dimming lowers it
-    return total
-
-
-class _Account:
-    """One chip's channels in the panel, and what the budget knows of it."""
-
-    def __init__(self, chip: "Chip", first: int, full: int) -> None:
-        self.state = chip.state
-        self.first = first
-        self.end = first + len(chip)
-        self.full = full
-        self.edits = -1  # the state's, when it was last weighed
-        self.held = -1  # uA that it is charged while out of reach
-
-
 class Budget:
-    """Works on `out`, the panel's frame. `overdrawn` is set when reserved zones outgrow it."""
+    """Works on `out`, the panel's frame. `overdrawn` is set when reserved zones outgrow it.
+
+    Here `i` is a channel's index in the panel, and `n` a chip's.
+    """
 
     def __init__(self, canvas: "Canvas", out: "array[int]", ma: float) -> None:
         self.ma = number("budget_ma", ma, 0.1, 1_000_000)
@@ -54,11 +29,13 @@ class Budget:
         self._weights = array("i", bytes(4 * canvas.count))  # uA a step of a value, times 8192
         self._out = out
         group = canvas.group
-        self._accounts = [_Account(*each) for each in zip(group.chips, group.firsts, group.full)]
-        for chip, account in zip(group.chips, self._accounts):
-            self._weigh(account)
-            for i in range(len(chip)):  # it may be lit by other means than the panel
-                out[account.first + i] = account.state.shown[i] * (account.full // chip.max_duty)
+        self._states = [chip.state for chip in group.chips]
+        self._edits = array("i", [-1] * len(group.chips))  # each state's, when it was last weighed
+        self._held = self._edits[:]  # uA that a chip is charged while it is out of reach
+        for n, chip in enumerate(group.chips):
+            self._weigh(n)
+            for i, duty in enumerate(chip.state.shown, group.firsts[n]):  # lit by any means
+                out[i] = duty * (group.full[n] // chip.max_duty)
         self._earlier = out[:]  # the frame before the one in `out`
         self._reserved = self._others = array("H")
         self.reserve()
@@ -75,10 +52,11 @@ class Budget:
     def prepare(self) -> None:
         """Before a frame is rendered: follow changed currents, and chips that cannot be dimmed."""
         self._allowed = self._limit
-        for account in self._accounts:
-            state = account.state
-            if state.edits != account.edits or not state.link.online or account.held >= 0:
-                self._follow(account)
+        n = 0
+        for state in self._states:
+            if state.edits != self._edits[n] or not state.link.online or self._held[n] >= 0:
+                self._follow(n)
+            n += 1
         copy(self._canvas.count, self._out, self._earlier)
 
     def fit(self) -> None:
@@ -93,8 +71,8 @@ class Budget:
 
     def counted_on_a_lost_chip(self) -> bool:
         """After a frame that failed: whether to show it once more, with room for that chip."""
-        for account in self._accounts:
-            if account.held < 0 and not account.state.link.online:
+        for n in range(len(self._states)):
+            if self._held[n] < 0 and not self._states[n].link.online:
                 return True
         return False
 
@@ -153,35 +131,36 @@ class Budget:
         weight = self._weights[i]
         return value * (weight >> 1) + (value * (weight & 1) + 8191 >> 1) >> 12
 
-    def _last_load(self, account: _Account) -> int:
+    def _last_load(self, n: int) -> int:
         """A chip that failed shows the last frame, the one before, or a mix of them."""
-        load = 0
-        for i in range(account.first, account.end):
+        load, first = 0, self._canvas.group.firsts[n]
+        for i in range(first, first + len(self._states[n].shown)):
             load += self._load(i, max(self._out[i], self._earlier[i]))
         return load
 
-    def _follow(self, account: _Account) -> None:
-        state = account.state
-        lost = not state.link.online and account.held < 0
+    def _follow(self, n: int) -> None:
+        state = self._states[n]
+        lost = not state.link.online and self._held[n] < 0
         if lost:  # at its old currents, since a change may be what failed
-            account.held = self._last_load(account)
-        if state.edits != account.edits:
-            self._weigh(account)
+            self._held[n] = self._last_load(n)
+        if state.edits != self._edits[n]:
+            self._weigh(n)
             self.overdrawn = self._peak(self._reserved) > self._limit
             if lost:
-                account.held = max(account.held, self._last_load(account))
+                self._held[n] = max(self._held[n], self._last_load(n))
         if state.settled():
-            account.held = -1
-        if account.held > 0:
-            self._allowed -= account.held
+            self._held[n] = -1
+        if self._held[n] > 0:
+            self._allowed -= self._held[n]
 
-    def _weigh(self, account: _Account) -> None:
-        state, full = account.state, account.full
+    def _weigh(self, n: int) -> None:
+        state, group = self._states[n], self._canvas.group
+        first, full = group.firsts[n], group.full[n]
         state.check_current()
-        for i in range(account.first, account.end):
-            half = state.microamps(i - account.first) << 12
-            self._weights[i] = half // full * 2 + (half % full * 2 + full - 1) // full
-        account.edits = state.edits
+        for channel in range(len(state.shown)):
+            half = state.microamps(channel) << 12
+            self._weights[first + channel] = half // full * 2 + (half % full * 2 + full - 1) // full
+        self._edits[n] = state.edits
 
 
 def _ratio(part: int, total: int) -> int:

@@ -14,7 +14,7 @@ from .stack import Playing
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .canvas import Canvas
-    from .stack import Effect, Layer, Stack
+    from .stack import Effect, Layer
     from .zone import Zone
 
 _ALL = const(65536)
@@ -27,51 +27,69 @@ class Cover(Playing):
     def __init__(self, zone: "Zone", effect: "Effect") -> None:
         super().__init__(zone, effect, 0, IN_OUT)
         self.priority: float = 0
-        self.opacity = self._start = 0
-        self.released = True  # until its first fade()
-        self.drawn = self._marked = False
         self._beneath = zone.room()
+        self.drawn = self._marked = False
+        self.end()
+
+    def begin(self, fade_ms: int, ease: int) -> None:
+        """Start its effect from the beginning. A fade in that is under way goes on."""
+        self.ms, self.active, self.finished = -1, True, False
+        if self.released or not fade_ms:
+            self.ease = ease
+            self.fade(False, fade_ms)
+
+    def end(self) -> None:
+        self.opacity = 0
+        self.active = False
+        self.released = self.finished = True
 
     def fade(self, released: bool, fade_ms: int) -> None:
         """Turn round, from the opacity that it has."""
         self.released, self.fade_ms = released, fade_ms
         self._start, self.faded_ms, self.finished = self.opacity, -1, False
 
+    def release(self, fade_ms: int) -> None:
+        if not fade_ms or not self.opacity:
+            self.end()
+        elif not self.released:
+            self.fade(True, fade_ms)
+
     def move(self, step_ms: int) -> None:
         self.advance(step_ms)
         gone = self.faded() if self.faded_ms < self.fade_ms else _ALL
-        if self.released:
+        if not self.released:
+            self.opacity = self._start + part_of(_ALL - self._start, gone)
+        elif gone < _ALL:
             self.opacity = self._start - part_of(self._start, gone)
         else:
-            self.opacity = self._start + part_of(_ALL - self._start, gone)
-
-    def ended(self) -> bool:
-        return self.released and self.faded_ms >= self.fade_ms
+            self.end()
 
     def draw(self, mix: int) -> None:
         zone = self.zone
         zone.save(self._beneath)
         self.drawn, self._marked = True, False
-        self.finished = bool(self.effect(zone, self.ms)) and self.faded_ms >= self.fade_ms
-        if self.finished and not (isinstance(self.effect, Solid) and self.effect.holds()):
-            self.fade(True, self.fade_ms)
-            self.faded_ms = 0
-            mix = mix if self.fade_ms else 0
+        done = self.effect(zone, self.ms) and not self.released and self.faded_ms >= self.fade_ms
+        self.finished = bool(done) or not self.active  # its effect may have released it
+        if done and not (isinstance(self.effect, Solid) and self.effect.holds()):
+            self.release(self.fade_ms)
+            mix = mix if self.active else 0
         if mix < _ALL:
             zone.blend(self._beneath, mix)
         cover(zone.size, zone.buffers)
         self.drawn = self._marked = True
 
     def lift(self) -> None:
-        if self.drawn:
-            self.drawn = False
-            if not self._marked:  # its effect raised, and what lay beneath must not be lost
-                cover(self.zone.size, self.zone.buffers)
-            uncover(self.zone.size, self.zone.buffers, self._beneath)
+        self.drawn = False
+        if not self._marked:  # its effect raised, and what lay beneath must not be lost
+            cover(self.zone.size, self.zone.buffers)
+        uncover(self.zone.size, self.zone.buffers, self._beneath)
 
 
 class Covers:
-    """`each` is in the order of drawing: by priority, and then by age."""
+    """`each` is in the order of drawing: by priority, and then by age.
+
+    One that has ended stays there for its zone's next, so that a brake light need not allocate.
+    """
 
     def __init__(self, canvas: "Canvas") -> None:
         self.each: "list[Cover]" = []
@@ -79,34 +97,38 @@ class Covers:
         self._fresh = False  # drawn for the show() that comes next
         canvas.cover = self._hook = self._before_show  # kept, as a bound method allocates
 
-    def add(self, zone: "Zone", effect: "Effect", fade_ms: int, ease: int, priority: float) -> None:
-        """Put an effect on top of its priority. If it is there already, it begins again."""
-        self.lift()
-        peers = [old for old in self.each if old.zone is zone]
-        same = [old for old in peers if old.effect is effect]
-        new = same[0] if same else Cover(zone, effect)
-        new.priority, new.ms, new.finished = priority, -1, False
-        if new.released or not fade_ms:
-            new.ease = ease
-            new.fade(False, fade_ms)
-        peers = [old for old in peers if old.priority == new.priority and old is not new]
-        forgotten = peers[0] if len(peers) >= _DEEPEST else None
-        kept = [old for old in self.each if old is not new and old is not forgotten]
-        kept.insert(sum(old.priority <= new.priority for old in kept), new)
-        self.each = kept
+    def add(self, zone: "Zone", effect: "Effect", priority: float) -> Cover:
+        """Put an effect on top of its priority, also if it is there already. Then begin() it."""
+        new = self._playing(zone, effect) or self._oldest(zone, priority) or self._spare(zone)
+        if new:
+            if new.drawn:  # they must be lifted in the order in which they were drawn
+                self.lift()
+            self.each.remove(new)
+        else:
+            new = Cover(zone, effect)
+        new.effect, new.priority = effect, priority
+        self._insert(new)
+        return new
 
-    def release(self, stack: "Stack", effect: "Effect", fade_ms: int) -> None:
-        for layer in stack.layers:
-            if layer.effect is effect and not layer.retired:
-                self._raise(layer)
-        stack.layers = [layer for layer in stack.layers if layer.effect is not effect]
+    def adopt(self, layer: "Layer") -> None:
+        """Make a layer the lowest cover, over darkness: it has kept nothing that lay beneath."""
+        self.lift()
+        layer.zone.flood(0, None)
+        new = self.add(layer.zone, layer.effect, 0)
+        new.begin(0, IN_OUT)
+        new.ms, new.opacity = layer.ms, 0 if layer.ms < 0 else layer.faded()
+
+    def release(self, effect: "Effect", fade_ms: int) -> None:
         for old in self.each:
-            if old.effect is effect and not (old.released and fade_ms):
-                old.fade(True, fade_ms if old.opacity else 0)
+            if old.effect is effect and old.active:
+                old.release(fade_ms)
 
     def stop(self, zone: "Zone") -> None:
         self.lift()
         self.each = [old for old in self.each if old.zone.mask | zone.mask != zone.mask]
+
+    def playing(self) -> bool:
+        return any(old.active for old in self.each)
 
     def finished(self) -> bool:
         for old in self.each:
@@ -119,24 +141,21 @@ class Covers:
         self._fresh = False
         each = self.each
         for i in range(len(each) - 1, -1, -1):
-            each[i].lift()
+            if each[i].drawn:
+                each[i].lift()
 
     def draw(self, step_ms: int) -> None:
         """Move on, and draw over what the canvas holds beneath them."""
         self.lift()
-        if self.each:
-            self._canvas.cover = None  # an effect may call show()
-            self._move(step_ms)
-            for old in self.each:
+        self._canvas.cover = None  # an effect may call show()
+        for old in self.each:
+            if old.active:
+                old.move(step_ms)
+        for old in self.each:
+            if old.active and not old.drawn:
                 mix = self._mix(old)
                 old.draw(mix)
-            self._fresh, self._canvas.cover = True, self._hook
-
-    def _move(self, step_ms: int) -> None:
-        for i in range(len(self.each) - 1, -1, -1):
-            self.each[i].move(step_ms)
-            if self.each[i].ended():
-                self.each.pop(i)
+        self._fresh, self._canvas.cover = True, self._hook
 
     def _before_show(self) -> None:
         """What a program has set by hand, and shows by itself, goes beneath them too."""
@@ -144,14 +163,34 @@ class Covers:
             self.draw(0)
         self._fresh = False
 
-    def _raise(self, layer: "Layer") -> None:
-        """Make a layer the lowest cover, over darkness: it has kept nothing that lay beneath."""
-        self.lift()
-        layer.zone.flood(0, None)
-        new = Cover(layer.zone, layer.effect)
-        new.ms, new.released = layer.ms, False
-        new.opacity = 0 if layer.ms < 0 else layer.faded()
-        self.each = [new] + self.each
+    def _playing(self, zone: "Zone", effect: "Effect") -> "Cover | None":
+        for old in self.each:
+            if old.zone is zone and old.effect is effect:
+                return old
+        return None
+
+    def _spare(self, zone: "Zone") -> "Cover | None":
+        for old in self.each:
+            if old.zone is zone and not old.active:
+                return old
+        return None
+
+    def _oldest(self, zone: "Zone", priority: float) -> "Cover | None":
+        """The one that has to go, if there is no room for another."""
+        count = 0
+        for i in range(len(self.each) - 1, -1, -1):
+            old = self.each[i]
+            count += old.active and old.zone is zone and old.priority == priority
+            if count == _DEEPEST:
+                old.end()
+                return old
+        return None
+
+    def _insert(self, new: Cover) -> None:
+        at = len(self.each)
+        while at and self.each[at - 1].priority > new.priority:
+            at -= 1
+        self.each.insert(at, new)
 
     def _mix(self, lower: Cover) -> int:
         """Where one fades out as another fades in, the light beneath both must not show through."""

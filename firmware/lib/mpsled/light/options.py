@@ -5,7 +5,7 @@ from .effects import Solid
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .stack import Stack
+    from .stack import Playing, Stack
 
 _LONGEST_MS = 1 << 28
 
@@ -20,7 +20,7 @@ def change(effect: Solid, stack: "Stack | None", name: str, value: object) -> No
     options = {key: getattr(effect, key) for key in names}
     options[name] = value
     fresh = _built_in(effect)(**options)
-    playing = stack.places_of(effect) if stack else []
+    playing = _places(effect, stack) if stack else []
     for each in playing:
         fresh.check(each.zone)
     old, new = effect.period_ms, fresh.period_ms
@@ -31,6 +31,16 @@ def change(effect: Solid, stack: "Stack | None", name: str, value: object) -> No
             # Stay at the same point of the round, so that the light does not jump.
             rounds = min(each.ms // old, _LONGEST_MS // new)
             each.ms = rounds * new + part_of(new, part(each.ms % old, old))
+
+
+def _places(effect: Solid, stack: "Stack") -> "list[Playing]":
+    """Wherever an effect is drawn."""
+    found: "list[Playing]" = (
+        [old for old in stack.covers.each if old.active] if stack.covers else []
+    )
+    for layer in stack.layers:
+        found += [layer, layer.before] if layer.before else [layer]
+    return [each for each in found if each.effect is effect]
 
 
 def _built_in(effect: Solid) -> "type[Solid]":

@@ -124,7 +124,7 @@ class Panel:
 
     def estimate_ma(self) -> float:
         """The average current of the frame last shown."""
-        from .budget import estimate_ma
+        from .estimate import estimate_ma
 
         return estimate_ma(self.chips)
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .colour import Color
     from .covers import Covers
     from .panel import Panel
-    from .stack import Effect
+    from .stack import Effect, Layer
 
 _DAY_MS = const(86_400_000)
 _COUNTS = const(0x1FFFFFFF)
@@ -51,8 +51,10 @@ class Player:
         """
         found, kind = self.vet(effect, zone), easing(ease)
         whole("fade_ms", fade_ms, 0, _DAY_MS)
-        if number("priority", priority, 0, 255):
-            self._covers().add(found, effect, fade_ms, kind, priority)
+        if type(priority) is not int or priority >> 8:  # number() allocates
+            number("priority", priority, 0, 255)
+        if priority:
+            self._covers().add(found, effect, priority).begin(fade_ms, kind)
         elif not self._carries_on(effect, found, fade_ms):
             self.stack.add(found, effect, fade_ms, kind)
         if isinstance(effect, Solid):
@@ -72,8 +74,11 @@ class Player:
     def release(self, effect: "Effect", fade_ms: int = 0) -> None:
         """End an effect wherever it plays, so that the light beneath shows again."""
         whole("fade_ms", fade_ms, 0, _DAY_MS)
-        if self.stack.places_of(effect):
-            self._covers().release(self.stack, effect, fade_ms)
+        for layer in self.stack.layers:
+            if layer.effect is effect:
+                self._lift_out(layer)
+        if self.stack.covers:
+            self.stack.covers.release(effect, fade_ms)
 
     def stop(self, zone: "Zone | str | None" = None) -> None:
         """End the effects that lie within a zone, or all. Those of priority 0 leave their light."""
@@ -82,7 +87,7 @@ class Player:
     def playing(self) -> bool:
         """True if there is an effect that has not been stopped or released, finished or not."""
         stack = self.stack
-        return bool(stack.layers or stack.covers and stack.covers.each)
+        return bool(stack.layers or stack.covers and stack.covers.playing())
 
     def finished(self) -> bool:
         """True when every fade and effect has come to its end."""
@@ -155,6 +160,11 @@ class Player:
 
             self.stack.covers = Covers(self.panel.canvas)
         return self.stack.covers
+
+    def _lift_out(self, layer: "Layer") -> None:
+        if not layer.retired:
+            self._covers().adopt(layer)
+        self.stack.layers = [other for other in self.stack.layers if other is not layer]
 
     def _carries_on(self, effect: "Effect", zone: Zone, fade_ms: int) -> bool:
         """If this very fade is under way, let it go on with the new effect."""

@@ -75,20 +75,13 @@ class Layer(Playing):
 class Stack:
     """`layers` have priority 0. Those above are in `covers`, once there has been one.
 
-    A change makes a new list, so that an effect may play or stop another while it is drawn.
+    A change makes a new list of layers, so that an effect may play or stop one as it is drawn.
     """
 
     def __init__(self) -> None:
         self.layers: "list[Layer]" = []
         self.covers: "Covers | None" = None
         self._retiring = False
-
-    def places_of(self, effect: "Effect") -> "list[Playing]":
-        """Wherever an effect is drawn."""
-        found: "list[Playing]" = list(self.covers.each) if self.covers else []
-        for layer in self.layers:
-            found += [layer, layer.before] if layer.before else [layer]
-        return [each for each in found if each.effect is effect]
 
     def top(self, zone: "Zone") -> "Layer | None":
         """The last layer to draw on any of the zone's channels."""
