@@ -50,9 +50,9 @@ def test_a_bouncing_button_counts_once_and_goes_round(sim, bounces):
 def test_presses_between_two_reads_are_counted_even_much_later(sim):
     contact, button = sim.contact(11), Button(Pin(11), steps=10)
     for _ in range(3):
-        contact.press(2)
+        contact.press(20)
         sim.advance(ms=40)
-        contact.release(2)
+        contact.release(20)
         sim.advance(ms=40)
     contact.press()
     assert reads(sim, button, 1, 600_000) == [4]  # past half the range of ticks_us

@@ -228,3 +228,48 @@ def test_the_desk_lamp(lamp):
     assert [len(each) for each in seen] == [1] * 4
     assert (warm[0][:2], cold[0][:2], sum(off[0])) == ([50, 0], [0, 50], 0)
     assert min(neutral[0]) > 15 and sum(neutral[0][:2]) == pytest.approx(50, rel=0.1)
+
+
+def test_a_condition_that_ended_during_ctrl_c_is_not_played_on(lamp):
+    it = lamp(inputs=BRAKE, effects=BRAKING)
+    it.sim.contact(13).press()
+    it.run(200)
+    it.sim.contact(13).release()
+    it.sim.advance(ms=50)
+    it.run(400)
+    assert it.lights() == [10] * 16
+
+
+async def cancelled(board):
+    task = asyncio.create_task(asyncio.sleep(1))
+    task.cancel()
+    await task
+
+
+async def darkens(board):
+    board.panel.brightness = 0
+    board.chips[0].off()
+    raise KeyError
+
+
+async def crashes_frames(board):
+    for _ in range(2):
+        board.player.play(lambda zone, ms: 1 / 0, "b")
+        await asyncio.sleep_ms(50)
+
+
+@pytest.mark.parametrize("task", [cancelled, darkens, crashes_frames])
+def test_however_a_task_fails_the_brake_still_lights(lamp, task):
+    it = lamp(inputs=BRAKE, effects=BRAKING, safe_level=102)
+    it.boot().add_task(lambda: task(it.board))
+    it.sim.at(300, it.sim.contact(13).press)
+    it.run(400)
+    assert it.controller.crash and it.lights() == [50] * 8 + [20] * 8
+
+
+def test_a_held_effect_that_raises_gives_way_to_the_safe_level(lamp):
+    it = lamp(inputs=BRAKE, effects=BRAKING, safe_level=102)
+    it.boot().board.description.cues[1].effect = lambda zone, ms: 1 / 0
+    it.sim.at(100, it.sim.contact(13).press)
+    it.run(400)
+    assert it.lights() == [20] * 16

@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from machine import Pin
 
 # A pin with more edges than this, and no rest among them, has its interrupt switched off for a
-# while. That while doubles for as long as the chatter lasts.
+# while. That while doubles for as long as the chatter lasts. Only a read ends it, so a contact that
+# wakes no reader is allowed more.
 _MOST_EDGES = const(16)
+_MOST_EDGES_UNWATCHED = const(400)
 _LEAST_US = const(500)  # that counts as a rest
 _LEAST_DEAF_US = const(1000)
 _MOST_DEAF_US = const(64_000)
@@ -41,7 +43,7 @@ class Switch:
         self._closed = self._level = pin.value() == self._active  # debounced, and as last seen
         self._presses = self._edges = self._deaf_us = 0
         self._since = ticks_us()
-        self._moving = self._busy = self._missed = False
+        self._moving = self._deaf = self._busy = self._missed = False
         self._handler = self._edge
         self._hard = True  # so that a frame on its way does not delay the debouncing
         try:
@@ -68,7 +70,7 @@ class Switch:
             self._moving, self._since = True, ticks_us()
         if not self._moving:
             return 0
-        wait_us = self._deaf_us if self._edges > _MOST_EDGES else self._debounce_us
+        wait_us = self._deaf_us if self._deaf else self._debounce_us
         return max(1, wait_us - ticks_diff(ticks_us(), self._since))
 
     def _listen(self) -> None:
@@ -83,7 +85,8 @@ class Switch:
         else:
             self._look(True)
         self._edges += 1
-        if self._edges == _MOST_EDGES + 1:
+        if self._edges > (_MOST_EDGES if self.wake else _MOST_EDGES_UNWATCHED) and not self._deaf:
+            self._deaf = True
             self._pin.irq(handler=None)
             self._deaf_us = min(_MOST_DEAF_US, 2 * self._deaf_us or _LEAST_DEAF_US)
         if self.wake:
@@ -91,12 +94,12 @@ class Switch:
 
     def _look(self, edge: bool) -> None:
         level = self._pin.value() == self._active
-        if self._moving:
+        if self._moving or self._deaf:
             age_us = ticks_diff(ticks_us(), self._since)
-            if self._edges > _MOST_EDGES:
+            if self._deaf:
                 if edge or 0 <= age_us < self._deaf_us:
                     return
-                self._edges = 0
+                self._edges, self._deaf = 0, False
                 self._listen()
                 edge = True  # who knows what the pin has done meanwhile
             elif (edge or level == self._level) and not 0 <= age_us < self._debounce_us:

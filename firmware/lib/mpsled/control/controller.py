@@ -44,7 +44,7 @@ class Controller:
     ) -> None:
         described = board.description
         self.board = board
-        self.crash: "Exception | None" = None
+        self.crash: "BaseException | None" = None
         self.wifi: "WiFi | None" = None
         self.live: "Live | None" = None
         board.start()
@@ -164,32 +164,45 @@ class Controller:
                 pass
 
     async def _mind(self, job: "Job", again: bool = False) -> None:
+        tasks = self._tasks
         while True:
             try:
                 await (job() if callable(job) else job)
                 return
-            except Exception as error:
-                self._fall_back(error, again)
+            except (Exception, asyncio.CancelledError) as error:
+                if isinstance(error, asyncio.CancelledError) and self._tasks is not tasks:
+                    raise  # the controller is stopping; any other cancellation is a task's mistake
+                self._fall_back(error)
+                print(
+                    f"mpsled: {'an effect' if again else 'a task'} crashed; holding the safe level"
+                )
+                sys.print_exception(error)  # type: ignore[arg-type]
             if not again:
                 return
 
-    def _fall_back(self, error: Exception, in_a_frame: bool) -> None:
+    def _fall_back(self, error: BaseException) -> None:
         """Hold the safe level. Switches still work, and so does dimming for heat."""
-        player = self.board.player
-        twice = in_a_frame and self.crash is not None
+        board, panel = self.board, self.board.panel
         self.crash = error
         self._cues = [cue for cue in self._cues if cue.when]
         if self.live:
             self.live.close()
-        player.panel.levels = bytes(len(player.panel))  # an effect may have resized it
-        player.stop()
-        player.play(Solid(self.board.description.safe_level))
-        if self._rules:
-            self._rules.distrust(twice)
-        player.refresh()
-        what = "an effect" if in_a_frame else "a task"
-        print(f"mpsled: {what} crashed; holding the safe level")
-        sys.print_exception(error)  # type: ignore[arg-type]
+        panel.brightness = board.description.brightness
+        board.adopted = [
+            chip for chip in board.chips if not (chip.state.is_on() or chip.state.latched)
+        ]
+        for hopeless in (False, True):  # the second time, it was an input's effect that raised
+            panel.levels = bytes(len(panel))  # an effect may have resized it
+            board.player.stop()
+            board.player.play(Solid(board.description.safe_level))
+            if self._rules:
+                self._rules.distrust(hopeless)
+            try:
+                board.player.refresh()
+                return
+            except Exception:
+                if hopeless:
+                    raise
 
     def _tick(self, step_ms: int) -> None:
         if self._watchdog:

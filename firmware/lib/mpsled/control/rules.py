@@ -70,7 +70,8 @@ class Rules:
     def begin(self) -> None:
         """Play what holds now. A switch that is closed already shows at once, with no fade."""
         self._read(self._values)
-        self._playing.clear()
+        while self._playing:  # from before a Ctrl-C or a crash
+            self._player.release(self._playing.pop().effect)
         self._apply(True)
         self._glide()
 
@@ -119,9 +120,9 @@ class Rules:
     async def listen(self) -> None:
         """Show a frame as soon as a contact has settled, or a program has set an input."""
         flag = self._wake = asyncio.ThreadSafeFlag()  # an old one may still have its waiter
-        for each in self.inputs.values():
-            if hasattr(each, "wake"):
-                each.wake = flag
+        for name in self._values:
+            if name not in self._silent:
+                self.inputs[name].wake = flag  # type: ignore[union-attr]
         waited = ticks_ms()
         while True:
             flag.clear()
