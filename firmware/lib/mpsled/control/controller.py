@@ -108,7 +108,10 @@ class Controller:
                 for task in tasks:
                     if task.done():
                         del tasks[task]
-                        await task  # raises an error of the controller's own
+                        try:
+                            await task  # raises an error of the controller's own
+                        except asyncio.CancelledError as error:  # which we did not ask for
+                            self._fall_back(error, "a task")
                         break
                 now = ticks_ms()
                 self._tick(ticks_diff(now, last))
@@ -164,23 +167,16 @@ class Controller:
                 pass
 
     async def _mind(self, job: "Job", again: bool = False) -> None:
-        tasks = self._tasks
         while True:
             try:
                 await (job() if callable(job) else job)
                 return
-            except (Exception, asyncio.CancelledError) as error:
-                if isinstance(error, asyncio.CancelledError) and self._tasks is not tasks:
-                    raise  # the controller is stopping; any other cancellation is a task's mistake
-                self._fall_back(error)
-                print(
-                    f"mpsled: {'an effect' if again else 'a task'} crashed; holding the safe level"
-                )
-                sys.print_exception(error)  # type: ignore[arg-type]
+            except Exception as error:
+                self._fall_back(error, "an effect" if again else "a task")
             if not again:
                 return
 
-    def _fall_back(self, error: BaseException) -> None:
+    def _fall_back(self, error: BaseException, culprit: str) -> None:
         """Hold the safe level. Switches still work, and so does dimming for heat."""
         board, panel = self.board, self.board.panel
         self.crash = error
@@ -199,10 +195,12 @@ class Controller:
                 self._rules.distrust(hopeless)
             try:
                 board.player.refresh()
-                return
+                break
             except Exception:
                 if hopeless:
                     raise
+        print(f"mpsled: {culprit} crashed; holding the safe level")
+        sys.print_exception(error)  # type: ignore[arg-type]
 
     def _tick(self, step_ms: int) -> None:
         if self._watchdog:
