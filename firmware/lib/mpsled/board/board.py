@@ -1,5 +1,6 @@
 """Board: what a board file describes, checked whole before any pin is touched."""
 
+import gc
 import sys
 
 from micropython import const
@@ -21,8 +22,10 @@ class Board:
     """From a file's path, or its parsed JSON. A fault is a ValueError that names the key."""
 
     def __init__(self, source: object = "board.json") -> None:
+        _collect()
         from .build import build
 
+        _collect()
         try:
             self.description, self.player = build(source)
         except MemoryError:
@@ -53,9 +56,16 @@ class Board:
                 spent.curve = ""
 
 
+def _collect() -> None:
+    """Keep what stays close together: MicroPython's table of names grows in pieces of 9 kB."""
+    if _ON_DEVICE:
+        gc.collect()
+
+
 def _forget_modules() -> None:
     """Give back the RAM of this folder's other modules. They hold no state."""
     for module in list(sys.modules) if _ON_DEVICE else ():
         name = module[len("mpsled.") :]
         if module.startswith("mpsled.board.") and name not in ("board.board", "board.description"):
             forget(name)
+    _collect()

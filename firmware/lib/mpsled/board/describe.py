@@ -3,8 +3,8 @@
 from micropython import const
 
 import mpsled
-from mpsled import effects
 
+from ..light import effects
 from ..light.zone_spec import expand
 from . import keys
 from .description import Area, Bus, Cue, Description, Monitoring, Placed
