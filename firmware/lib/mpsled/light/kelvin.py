@@ -1,5 +1,7 @@
 """Kelvin: a white given by its colour temperature."""
 
+from array import array
+
 from micropython import const
 
 from .kelvin_table import BLACK_BODY
@@ -17,43 +19,46 @@ _STEP = const(16 * 25)
 class Kelvin:
     def __init__(self, kelvin: int) -> None:
         self._mired = _MIRED // kelvin
+        self._rgb = _black_body(self._mired)
+        self._zone: "Pixels | None" = None  # the last, whose levels are kept
+        self._levels = bytearray(5)
 
-    def mix(self, zone: "Pixels", parts: bytearray) -> None:
-        """Put the levels that give this white in a zone into `parts`. Allocates nothing."""
-        if zone.kelvin:
-            for led in range(zone.width - 2):
-                parts[led] = 0
-            cold = self._cold_light(_MIRED // zone.kelvin[0], _MIRED // zone.kelvin[1])
-            parts[-2] = zone.level_for(_FULL - cold)
-            parts[-1] = zone.level_for(cold)
-        else:
-            self._mix_rgb(zone, parts)
+    def levels(self, zone: "Pixels") -> bytearray:
+        """They begin with one for each of the zone's LEDs. Allocates nothing."""
+        if zone is not self._zone:
+            self._zone = zone
+            if zone.kelvin:
+                self._mix_whites(zone, zone.kelvin)
+            else:
+                self._mix_rgb(zone)
+        return self._levels
 
-    def _mix_rgb(self, zone: "Pixels", parts: bytearray) -> None:
-        """A white LED of unknown temperature takes the grey part."""
-        grey = min(self._light(0), self._light(1), self._light(2)) if zone.width == 4 else 0
-        parts[-1] = zone.level_for(grey)
+    def _mix_whites(self, zone: "Pixels", ends: "tuple[int, int]") -> None:
+        """The two share the light of one."""
         for led in range(3):
-            parts[led] = zone.level_for(self._light(led) - grey)
+            self._levels[led] = 0
+        cold = _share(self._mired, _MIRED // ends[0], _MIRED // ends[1])
+        self._levels[zone.width - 2] = zone.level_for(_FULL - cold)
+        self._levels[zone.width - 1] = zone.level_for(cold)
 
-    def _cold_light(self, warm: int, cold: int) -> int:
-        """The cold LED's share of one LED's full light. Beyond either end, that end's LED alone."""
-        if self._mired >= warm:
-            return 0
-        return _FULL if self._mired <= cold else _FULL * (warm - self._mired) // (warm - cold)
-
-    def _light(self, led: int) -> int:
-        """Of red, green or blue, where the strongest is full."""
-        short = _FULL - max(self._looked_up(0), self._looked_up(2))  # between two rows
-        light = self._looked_up(led)
-        return min(_FULL, light + light * short // (_FULL - short))
-
-    def _looked_up(self, led: int) -> int:
-        past = (self._mired - _FIRST) % _STEP
-        at = (self._mired - _FIRST) // _STEP * 3 + led
-        light = _entry(at)
-        return light + (_entry(at + 3) - light) * past // _STEP if past else light
+    def _mix_rgb(self, zone: "Pixels") -> None:
+        """A white LED, whose own temperature is unknown, takes the grey part."""
+        grey = min(self._rgb) if zone.width == 4 else 0
+        for led in range(3):
+            self._levels[led] = zone.level_for(self._rgb[led] - grey)
+        self._levels[3] = zone.level_for(grey)
 
 
-def _entry(at: int) -> int:
-    return BLACK_BODY[2 * at] | BLACK_BODY[2 * at + 1] << 8
+def _share(mired: int, warm: int, cold: int) -> int:
+    """The cold LED's light. Beyond either end, that end's LED is lit alone."""
+    if mired >= warm:
+        return 0
+    return _FULL if mired <= cold else _FULL * (warm - mired) // (warm - cold)
+
+
+def _black_body(mired: int) -> "array[int]":
+    """The light of red, green and blue, of which the strongest is full."""
+    row, past = divmod(mired - _FIRST, _STEP)
+    rows = array("H", BLACK_BODY[6 * row : 6 * row + 12])
+    parts = [rows[led] + (rows[led - 3] - rows[led]) * past / _STEP for led in range(3)]
+    return array("H", [round(part / max(parts) * _FULL) for part in parts])

@@ -173,7 +173,9 @@ class Pixels(Zone):
             if color:
                 self._hold_levels(color)
         else:
-            color.mix(self, parts)
+            levels = color.levels(self)
+            for led in range(self.width):
+                parts[led] = levels[led]
         self._held = color
 
     def _hold_levels(self, color: "tuple[int, ...]") -> None:
