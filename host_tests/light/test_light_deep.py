@@ -5,7 +5,9 @@ import random
 import pytest
 from light_rig import MIXED, Rig, steps, track
 
-from mpsled import Panel, Player, effects
+from mpsled import Board, Panel, Player, effects
+from mpsled_dev import ROOT
+from mpsled_sim import MPQ3326BModel
 
 
 def rise(rig, zone, goal, ms, fps, ease="linear"):
@@ -28,8 +30,7 @@ def test_a_rising_fade_never_steps_down_and_its_steps_are_small(sim, part, curve
     rig = Rig(sim, [part], curve, deep=True)
     light = track(rise(rig, rig.panel.add_zone("one", 0), goal, 3000, 500))
     assert min(steps(light)) >= 0 and len(set(light)) > 50
-    if part != "MP3320A":  # which starts at a fifth of its current, with few codes below that
-        assert max(b / a for a, b in zip(light, light[1:]) if a > 1 / 4096) < 1.1
+    assert max(b / a for a, b in zip(light, light[1:]) if a > 1 / 4096) < 1.1
 
 
 @pytest.mark.parametrize("ease", ["linear", "in", "in_out"])
@@ -120,3 +121,23 @@ def test_the_budget_and_the_estimate_hold(sim, seed):
 def test_deep_is_true_or_false(sim):
     with pytest.raises(ValueError, match="deep must be"):
         Rig(sim, deep="yes")
+
+
+def test_the_shipped_sunrise_goes_from_deep_red_to_warm_white_and_only_brightens(sim):
+    model = sim.i2c(0).attach(MPQ3326BModel(0x30, r_iset=24_000), en=6)
+    board = Board(str(ROOT / "boards/pico_sunrise.json"))
+    board.start()
+    (cue,) = board.description.cues
+    board.player.play(cue.effect, cue.zone)
+    film = []
+    while not board.player.finished():
+        board.player.update()
+        film.append(model.lights()[10:15])
+        sim.advance(ms=1000)
+    totals = [sum(lights) for lights in film]
+    assert len(film) == pytest.approx(600, abs=5) and min(steps(totals)) > -0.005 * totals[-1]
+    assert max(b / a for a, b in zip(totals[2:], totals[3:])) < 1.05
+    red, green, *rest = film[60]
+    assert red > 100 * green and not any(rest)
+    # 3000 K lies 17 % of the way from 2700 to 6500 K, in mireds.
+    assert film[-1] == pytest.approx((0, 0, 0, 50 * 0.829, 50 * 0.171), abs=0.3)
