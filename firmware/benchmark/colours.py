@@ -1,0 +1,44 @@
+"""Times deep frames, colours and priorities. Wants the chips that speed.py does."""
+
+from speed import i2c_chips, uart_chips
+from timing import mean_us
+
+from mpsled import Panel, Player, effects
+
+
+def deep() -> None:
+    chips = i2c_chips()
+    panel = Panel(chips, "gamma")
+    print("plain_us", mean_us(panel.show, lambda run: panel.fill(150 + run % 2 * 100)))
+    panel = Panel(chips, "gamma", deep=True)
+    print("bright_us", mean_us(panel.show, lambda run: panel.fill(150 + run % 2 * 100)))
+    print("dark_us", mean_us(panel.show, lambda run: panel.fill(9 + run % 2 * 3)))
+
+
+def drawing() -> None:
+    """Each figure is the drawing of a frame, without its show()."""
+    panel = Panel(uart_chips())
+    pixels = panel.add_zone("pixels", range(len(panel)), "RGBW")
+    whites = panel.add_zone("whites", range(len(panel)), "WC")
+    player, held = Player(panel), effects.Solid(color="red")
+
+    def time(name: str) -> None:
+        print(name + "_us", mean_us(lambda: player.stack.draw(20)))
+
+    player.play(effects.Breathe(color="orange"), pixels)
+    time("colour")
+    player.play(held, pixels, priority=1)
+    time("covered")
+    player.stop()
+    player.play(effects.Keyframes([("red", 500), ("3000K", 500)]), pixels)
+    time("keyframes")
+    player.stop()
+    whites.fill("2700K")
+    player.fade("6500K", 1000, whites)
+    time("whites")
+
+    def press_and_release() -> None:
+        player.play(held, pixels, priority=1)
+        player.release(held)
+
+    print("press_us", mean_us(press_and_release))
