@@ -102,7 +102,7 @@ def test_flags_lost_to_a_damaged_reply_are_unread(sim, damage):
     chip, model = pair(sim, "MPQ7225")
     log, periods = watch(sim, chip)
     model.open(0)
-    sim.uart(1).fail(damage, after=1)  # the settings are read first
+    sim.uart(1).fail(damage, after=2)  # settings and duties are read first
     periods(3)
     assert log == [("unread", None)]
 
@@ -351,7 +351,7 @@ def test_a_temperature_warning_lost_to_a_damaged_reply_still_counts_as_hot(sim):
     chip, model = pair(sim, "MPQ7225")
     log, periods = watch(sim, chip)
     model.heat(155)
-    sim.uart(1).fail("flip_reply", after=1)
+    sim.uart(1).fail("flip_reply", after=2)
     periods(5)
     assert (log, log.monitor.hot()) == ([("unread", None)], True)
     model.heat(25)

@@ -10,7 +10,10 @@ from .link import Link
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .errors import BusError
+    from collections.abc import Callable
+    from typing import Any
+
+    Step = Callable[["I2CLink", int], bool]
 
 _TRIES = const(3)
 _LONGEST = const(49)  # a register number, and three bytes for each of sixteen sinks
@@ -19,7 +22,8 @@ _NACK_US = const(1500)  # longer than a refused address takes, and shorter than 
 # I2C calls take a whole buffer and slicing allocates, so each size in use has its view. All
 # chips share them: use the drivers from one thread, and not from interrupt handlers.
 buffer = bytearray(_LONGEST)
-_views: "list[memoryview]" = [
+_register = bytearray(1)  # of a read
+views: "list[memoryview]" = [
     memoryview(buffer)[:size] if size <= 13 or size % 3 < 2 else None  # type: ignore[misc]
     for size in range(_LONGEST + 1)
 ]
@@ -33,28 +37,57 @@ def reads_in_one_call(bus: object) -> bool:
     return hasattr(machine, "wake_reason") and isinstance(bus, machine.I2C)
 
 
+def _write(link: "I2CLink", size: int) -> bool:
+    return link.bus.writeto(link.address, views[size]) == size
+
+
+def _read(link: "I2CLink", count: int) -> bool:
+    if link.bus.writeto(link.address, _register, False) != 1:
+        return False
+    lost, link.lost = link.lost, True
+    link.bus.readfrom_into(link.address, views[count])
+    link.lost = lost
+    return True
+
+
+def _read_in_one_call(link: "I2CLink", count: int) -> bool:
+    link.began_us = ticks_us()
+    try:
+        link.bus.readfrom_mem_into(link.address, _register[0], views[count])
+    except OSError:
+        # The newer driver has one errno for all. Only time tells a timeout from a NACK.
+        link.lost = link.lost or ticks_diff(ticks_us(), link.began_us) > _NACK_US
+        raise
+    return True
+
+
+def _passes(link: "I2CLink", size: int) -> bool:
+    try:
+        return link.step(link, size)
+    except OSError:
+        return False
+
+
 class I2CLink(Link):
+    """A function that catches errors borrows heap if it has three locals, or names the error.
+
+    So what is being tried is kept in `step`, and only a last try keeps its error.
+    """
+
     bus: "machine.I2C"
+    step: "Step"
+    began_us: "Any"  # ticks
 
     def open(self, bus: object) -> None:
         if not hasattr(bus, "writeto"):
             raise refuse("bus", bus, "an I2C")
         self.bus = bus  # type: ignore[assignment]
-        self._one_call = reads_in_one_call(bus)
+        self._read = _read_in_one_call if reads_in_one_call(bus) else _read
 
     def read(self, register: int, count: int) -> bytearray:
-        tries = _TRIES if self.online else 1
-        while True:
-            error = None
-            try:
-                if self._read(register, _views[count]):
-                    self.online = True
-                    return buffer
-            except OSError as caught:
-                error = caught
-            tries -= 1
-            if not tries:
-                raise self._failure(error, 1)
+        _register[0] = register
+        self._retry(self._read, count)
+        return buffer
 
     def write(self, register: int, value: int) -> None:
         buffer[0] = register
@@ -63,52 +96,47 @@ class I2CLink(Link):
 
     def send(self, size: int) -> None:
         """Write the first `size` bytes of `buffer`: a register's number, and values from there."""
-        tries = _TRIES if self.online else 1
-        while tries:
-            tries -= 1
-            error = self._attempt(_views[size])
-            if size == 2:
-                self.owner.wrote(buffer[0], buffer[1])
-            if error is True:
+        self._retry(_write, size)
+
+    def takes(self, data: bytes, tries: int = _TRIES) -> bool:
+        """Whether the chip takes all these bytes. If not, that is an answer, and no failure."""
+        for _ in range(tries):
+            try:
+                if self.bus.writeto(self.address, data) == len(data):
+                    return True
+            except OSError:
+                pass
+        return False
+
+    def _retry(self, step: "Step", size: int) -> None:
+        self.step = step
+        spare = 0 if not self.online else _TRIES - 2 if self.stumbled else _TRIES - 1
+        self.stumbled = 0
+        passed = False
+        while spare and not passed:
+            passed = _passes(self, size)
+            self._ended(size)
+            spare -= 1
+        if not passed:
+            self._last_try(step, size)
+
+    def _ended(self, size: int) -> None:
+        if size == 2 and self.step is _write:
+            self.owner.wrote(buffer[0], buffer[1])
+
+    def _last_try(self, step: "Step", size: int) -> None:
+        error = None
+        try:
+            if step(self, size):
                 self.online = True
                 return
-        raise self._failure(error if isinstance(error, OSError) else None, size)
-
-    def try_burst(self, data: bytes) -> bool:
-        """A chip that does not step may refuse the second value: an answer, and no failure."""
-        return any(self._attempt(data) is True for _ in range(_TRIES))
-
-    def _attempt(self, data: "bytes | memoryview") -> "bool | OSError":
-        try:
-            return self.bus.writeto(self.address, data) == len(data)
-        except OSError as error:
-            return error
-
-    def _read(self, register: int, into: memoryview) -> bool:
-        if self._one_call:
-            return self._read_in_one_call(register, into)
-        buffer[0] = register
-        if self.bus.writeto(self.address, _views[1], False) != 1:
-            return False
-        lost, self.lost = self.lost, True
-        self.bus.readfrom_into(self.address, into)
-        self.lost = lost
-        return True
-
-    def _read_in_one_call(self, register: int, into: memoryview) -> bool:
-        began = ticks_us()
-        try:
-            self.bus.readfrom_mem_into(self.address, register, into)
-        except OSError:
-            # The newer driver has one errno for all. Only time tells a timeout from a NACK.
-            self.lost = self.lost or ticks_diff(ticks_us(), began) > _NACK_US
-            raise
-        return True
-
-    def _failure(self, error: "OSError | None", size: int) -> "BusError":
+        except OSError as caught:
+            error = caught
+        finally:
+            self._ended(size)
         from .errors import i2c_cause
 
         cause = i2c_cause(error)
-        if cause == "timeout" and size > 2 and self._attempt(b"\0") is True:
-            return self.fail(cause, "short writes pass: raise the I2C timeout above 450 clocks")
-        return self.fail(cause)
+        if cause == "timeout" and step is _write and size > 2 and self.takes(b"\0", 1):
+            raise self.fail(cause, "short writes pass: raise the I2C timeout above 450 clocks")
+        raise self.fail(cause)

@@ -19,8 +19,14 @@ if TYPE_CHECKING:
         def dropped(self) -> None:
             """An exchange has failed on every try."""
 
+        def alarmed(self) -> None:
+            """A reply shows a fault that the one before did not."""
+
         def wrote(self, register: int, value: int) -> None:
             """An I2C write to one register has ended. Even a failed one may have landed."""
+
+
+WRITE_FAILED = const(2)  # in `stumbled`, on I2C
 
 
 class Link:
@@ -43,6 +49,7 @@ class Link:
         self.online = True
         self.misses = 0  # failures in a row; the last was at failed_ms
         self.lost = False  # a read may have reached the chip without its reply reaching us
+        self.stumbled = 0  # how a kernel's try has failed; it counts as the next exchange's first
         # Whether the chip steps its register address. None until that has been tried.
         self.burst_read = self.burst_write = burst
 

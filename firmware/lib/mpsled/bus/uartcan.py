@@ -21,6 +21,7 @@ class UartCan:
     `echo`: the MCU hears its own bytes. `crc`: "msb" or "lsb" first. `reply_crc`: the reply's
     CRC is "fresh" over status and data, "running" on from the request's, or over "data" alone.
     `burst`: the address steps by one for each word. `gap_us`: silence after a broken frame.
+    `registers`: on an RP2040, work the UART's registers, which is faster than its methods.
     """
 
     def __init__(
@@ -33,13 +34,20 @@ class UartCan:
         reply_crc: str = "fresh",
         burst: bool = True,
         gap_us: int = 2000,
+        registers: bool = True,
     ) -> None:
-        self.port = Port(uart, *self.check(baud, echo, crc, reply_crc, burst, gap_us))
+        self.port = Port(uart, *self.check(baud, echo, crc, reply_crc, burst, gap_us, registers))
 
     @staticmethod
     def check(
-        baud: int, echo: bool, crc: str, reply_crc: str, burst: bool, gap_us: int
-    ) -> "tuple[int, int, int, int, int, int]":
+        baud: int,
+        echo: bool,
+        crc: str,
+        reply_crc: str,
+        burst: bool,
+        gap_us: int,
+        registers: bool = True,
+    ) -> "tuple[int, int, int, int, int, int, int]":
         """Refuse wrong options, and give them as numbers."""
         return (
             whole("baud", baud, 150_000, 2_000_000),
@@ -48,6 +56,7 @@ class UartCan:
             pick("reply_crc", reply_crc, ("fresh", "running", "data")),
             pick("burst", burst, _SWITCH),
             whole("gap_us", gap_us, 0, 1_000_000),
+            pick("registers", registers, _SWITCH),
         )
 
     def __repr__(self) -> str:

@@ -65,7 +65,7 @@ def _probe(link: I2CLink, part: "Part", held: "array[int]") -> None:
     burst_read = burst == before and len(set(before)) > 1
     bits = places.of(part).masks[LOW]
     trial = bytes((low, before[0] & bits)) + before[1:-1] + bytes((before[-1] & bits ^ 1,))
-    link.burst_write = link.try_burst(trial) and link.read(low + stride, 1)[0] & bits == trial[-1]
+    link.burst_write = link.takes(trial) and link.read(low + stride, 1)[0] & bits == trial[-1]
     link.burst_read = burst_read
     for register in (low, low + stride):
         link.write(register, held[register] & bits)

@@ -26,7 +26,7 @@ class Deep:
         self._values = array("H", state.shown)
         together = part.channels if part.code_stride == 1 else 0
         self._layout = bytearray((part.code_register, together, part.duty_low_bits, part.sinks))
-        state.deep = self
+        state.go_deep(self)
         self.resume(state.analog)
 
     def resume(self, codes: bytearray) -> None:
@@ -43,7 +43,7 @@ class Deep:
     def take(self, duties: "array[int]", first: int) -> int:
         """As State.take(), for values that run to `full`."""
         changed = split(duties, first, self._buffers, len(self._values), self._per)
-        return self._state.recoded(changed)
+        return self._state.doubt(changed)
 
     def follow(self, plain: int) -> None:
         """After a ceiling has changed, or the channels in a mask have been given a plain duty."""
@@ -54,7 +54,7 @@ class Deep:
         # What the user has buffered is not shown yet, so the duties go to a copy.
         buffers = (self._values, state.analog, state.codes, self._values[:], state.shown)
         before = state.shown[:]
-        state.recoded(split(self._values, 0, buffers, len(before), self._per))
+        state.doubt(split(self._values, 0, buffers, len(before), self._per))
         for i in range(len(before)):
             if state.buffered[i] == before[i]:
                 state.buffered[i] = state.shown[i]

@@ -40,12 +40,18 @@ def of(state: "State") -> "Flags":
     return state.flags
 
 
+def _copy(got: "Sequence[int]", count: int, at: int) -> None:
+    for i in range(count):
+        _values[at + i] = got[i]
+
+
 class Flags:
     """One chip's record. `stirring` is true while it holds anything that concerns a monitor."""
 
     def __init__(self, state: "State") -> None:
         self.stirring = False
         self._state = state
+        self._exposed = 0  # mask of the flag registers among those being read
         self._sets = array("H", bytes(36))
         self._flagged = sum(1 << register for register in state.part.flag_bits)
 
@@ -131,35 +137,38 @@ class Flags:
             left |= sets[_ACTIVE + word] | sets[_FRESH + word]
         self.stirring = bool(left)
 
+    def take_over(self, values: "Sequence[int] | None") -> None:
+        """Record what another has read from the part's `flags_at` on, or None if that was lost."""
+        if values is None:
+            self._note(OTHER, UNREAD)
+        else:
+            _copy(values, self._state.part.flags_count, 0)
+            self._scan(self._state.part.flags_at, 0, self._flagged >> self._state.part.flags_at)
+
+    def end_read(self) -> int:
+        """The state calls this if a read fails. Return the flag registers that it covered."""
+        exposed, self._exposed = self._exposed, 0
+        if exposed and self._state.link.lost:
+            self._note(OTHER, UNREAD)
+        return exposed
+
     def _read(self, register: int, count: int, at: int) -> None:
-        flagged = self._flagged >> register & (1 << count) - 1
-        got = (
-            self._read_flagged(register, count)
-            if flagged
-            else self._state.link.read(register, count)
-        )
-        for i in range(count):
-            _values[at + i] = got[i]
+        self._exposed = self._flagged >> register & (1 << count) - 1
+        self._state.link.lost = False
+        _copy(self._state.link.read(register, count), count, at)
+        if self._exposed:
+            self._scan(register, at, self.end_read())
+
+    def _scan(self, register: int, at: int, flagged: int) -> None:
         while flagged:
-            if flagged & 1 and _values[at]:
+            if flagged & 1 and _values[at] & self._state.part.flag_bits[register]:
                 self._take(register, _values[at])
             flagged >>= 1
             register += 1
             at += 1
 
-    def _read_flagged(self, register: int, count: int) -> "Sequence[int]":
-        link = self._state.link
-        link.lost = False
-        try:
-            return link.read(register, count)
-        finally:
-            if link.lost:
-                self._note(OTHER, UNREAD)
-
     def _take(self, register: int, value: int) -> None:
         state = self._state
-        if not value & state.part.flag_bits[register]:
-            return
         if value == 0xFF and state.part.bus == "i2c":
             # That is also how a chip reads that has lost power in the middle of its reply.
             try:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Iterable
 
+    from .deep import Deep
     from .state import State
 
 _LONGEST_WAIT = const(6)  # 4 << 6 ms between tries of a chip that is out of reach
@@ -28,7 +29,7 @@ def distinct(chips: "Iterable[Chip]") -> "tuple[Chip, ...]":
     return found
 
 
-def _deliver(state: "State") -> bool:
+def _send(state: "State") -> bool:
     link = state.link
     if not link.online:  # back off, or its timeouts would slow the other chips
         if link.misses > 1:
@@ -51,15 +52,18 @@ class ChipGroup:
         self.full = []
         self.firsts = []
         self.count = 0
-        self._slots = []
+        self._states = [chip.state for chip in self.chips]
+        self._kernels = [state.kernel() for state in self._states]
+        self._takers: "list[State | Deep]" = []
         for chip in self.chips:
-            state, take, full = chip.state, chip.state.take, chip.max_duty
+            taker: "State | Deep" = chip.state
+            full = chip.max_duty
             if deep and not chip.part.code_offset:
                 from .deep import Deep
 
-                dimmer = state.deep or Deep(state)  # type: ignore[arg-type]
-                take, full = dimmer.take, dimmer.full
-            self._slots.append((state, take, self.count))
+                taker = chip.state.deep or Deep(chip.state)  # type: ignore[arg-type]
+                full = taker.full
+            self._takers.append(taker)
             self.full.append(full)
             self.firsts.append(self.count)
             self.count += len(chip)
@@ -67,7 +71,17 @@ class ChipGroup:
     def show(self, values: "array[int]") -> bool:
         """Send what changed. False if a chip was out of reach; the others are still updated."""
         reached = True
-        for state, take, first in self._slots:
-            if (take(values, first) or not state.link.online) and not _deliver(state):
-                reached = False
+        at = 0
+        while at < len(self._states):
+            if self._states[at].shortcut is None:
+                reached = self._deliver(at, values) and reached
+                at += 1
+            else:
+                at = self._kernels[at](self._states, at, values, self.firsts[at])
         return reached
+
+    def _deliver(self, at: int, values: "array[int]") -> bool:
+        state = self._states[at]
+        if self._takers[at].take(values, self.firsts[at]) or not state.link.online:
+            return _send(state)
+        return True

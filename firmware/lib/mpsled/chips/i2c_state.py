@@ -8,6 +8,10 @@ from .kernels import pack
 from .part import SWITCH
 from .state import State
 
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .state import Kernel
+
 # A transfer costs about as much as three channels, so a burst bridges gaps up to that size.
 _REACH = const(0b1111)
 
@@ -39,15 +43,24 @@ class I2CState(State):
             link.write(low + 1, 2)
             both = link.read(low, 2)
             link.burst_read = both[0] & 7 == 1 and both[1] == 2
-            taken = link.try_burst(bytes((low, 3, 4)))
+            taken = link.takes(bytes((low, 3, 4)))  # one that does not step may refuse
             link.burst_write = taken and link.read(low + 1, 1)[0] == 4
 
-    def _take_as_given(self) -> None:
-        super()._take_as_given()
-        part, reach = self.part, _REACH if self.link.burst_write else 1
+    def kernel(self) -> "Kernel":
+        from .kernels_i2c import send_frames
+
+        return send_frames
+
+    def make_shortcut(self) -> "tuple[object, ...] | None":
+        link, part = self.link, self.part
+        reach = _REACH if link.burst_write else 1
         self._layout = bytearray(
             (part.duty_register, part.duty_stride, part.duty_low_bits, part.sinks, reach)
         )
+        if self.deep or not (link.burst_write and hasattr(link.bus, "readfrom_mem_into")):
+            return None
+        duties = (self.buffered, self.shown, part.channels)
+        return (link.bus, link.address) + duties + (self._given_codes, self._layout)
 
     def _send_singly(self, size: int) -> None:
         first = buffer[0]

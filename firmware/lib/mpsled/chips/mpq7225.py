@@ -4,6 +4,7 @@ from micropython import const
 
 from ..bus.uart_port import UartLink
 from .chip import Chip
+from .kernels_uart import next_write, send_frames
 from .part import SWITCH, Choice, Part
 from .state import State
 
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from array import array
 
     from .report import Report
-    from .state import Watcher
+    from .state import Kernel, Watcher
 
 _DEV_CFG_1 = const(0x01)
 _DEV_CFG_2 = const(0x02)
@@ -37,6 +38,8 @@ LED_FAULTS = const(0x30)
 
 _ISET = const(0b1100)  # among flags.KINDS
 
+_alone: "list[State | None]" = [None]  # a row of one chip, for send_frames()
+
 
 class MPQ7225State(State):
     link: UartLink
@@ -48,14 +51,27 @@ class MPQ7225State(State):
         return UartLink(self, address, None)
 
     def flush(self) -> None:
-        self.link.write_marked(_CH1_PWM, self.shown, self._unsent)
-        self._unsent = 0
+        port = self.link.bus
+        while self._unsent:
+            write = next_write(self._unsent, port.burst)
+            channel, count = write >> 3, write & 7
+            for i in range(count):
+                port.words[i] = self.shown[channel + i]
+            self.link.send(_CH1_PWM + channel, count)
+            self._unsent &= ~((1 << count) - 1 << channel)
+        port.tell()
+
+    def kernel(self) -> "Kernel":
+        return send_frames
+
+    def make_shortcut(self) -> "tuple[object, ...]":
+        return self.link.bus, self.link.address, self.buffered, self.shown
 
     def wanted(self, register: int) -> int:
         # Under a monitor, the unused auto-dimming speed is moved off its power-on value. A reset
         # then shows in the settings even if they are the defaults and frames hide the rest.
         value = self.regs[register]
-        if register == _DEV_CFG_2 and self.watcher:
+        if register == _DEV_CFG_2 and self.watcher is not None:
             if not value & (_AUTO_DIM_MODE | _AUTO_DIM_SPEED):
                 value |= _MARK
             if self.muted:
@@ -114,7 +130,7 @@ class MPQ7225State(State):
         self._latching = self._latching or latch
         super()._sync()
         if self._latching and not latch:  # what is flagged by now has latched
-            if self.link.status & LED_FAULTS:
+            if self.link.status() & LED_FAULTS:
                 from . import flags
 
                 flags.of(self).gather()
@@ -184,6 +200,12 @@ class MPQ7225(Chip):
         flags_count=4,  # there is no read of three
         flags_once=True,
     )
+
+    def show(self) -> None:
+        """Send what changed, and whatever an earlier failure left pending. Allocates nothing."""
+        _alone[0] = self.state
+        if not (self.state.shortcut and send_frames(_alone, 0, self.state.buffered, 0)):
+            super().show()
 
     def status(self) -> "Report":
         """Read the status byte, which clears nothing: `open`, `short` and `fs_low`."""

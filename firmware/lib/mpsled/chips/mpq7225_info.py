@@ -21,7 +21,7 @@ def _volts(code: int) -> float:
 
 def status(link: "UartLink") -> Report:
     link.read(_SIL_REV, 1)
-    byte = link.status
+    byte = link.status()
     return Report({"short": bool(byte & 0x20), "open": bool(byte & 0x10), "fs_low": not byte & 8})
 
 

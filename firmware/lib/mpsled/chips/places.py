@@ -4,8 +4,6 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from .part import Part
     from .state import State
 
@@ -56,12 +54,9 @@ class Places:
             return state.shown[channel] & self.masks[LOW]
         return state.shown[channel] >> state.part.duty_low_bits
 
-    def differ(self, state: "State", first: int, count: int, values: "Sequence[int]") -> bool:
-        """True if channel registers that were read from `first` on are not what is wanted."""
-        for i in range(count):
-            if values[i] & self.masks[self.kinds[first + i]] != self.wanted(state, first + i):
-                return True
-        return False
+    def differs(self, state: "State", register: int, value: int) -> bool:
+        """True if a channel register holds something else than is wanted."""
+        return value & self.masks[self.kinds[register]] != self.wanted(state, register)
 
     def first_changed(self, state: "State") -> int:
         """The first channel register that is wanted off its power-on value, or 0."""

@@ -14,7 +14,7 @@ from .kernels import commit
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
+    from collections.abc import Callable, Mapping, Sequence
     from typing import Protocol
 
     from ..bus.link import Link
@@ -24,11 +24,16 @@ if TYPE_CHECKING:
     from .part import Part
     from .raw import Raw
 
+    Kernel = Callable[[Sequence["State"], int, array[int], int], int]
+
     class Watcher(Protocol):
         """What a state tells the one who keeps its chip true."""
 
         def dropped(self) -> None:
             """An exchange has failed on every try."""
+
+        def alarmed(self) -> None:
+            """The reply to a frame shows a fault."""
 
         def before_edit(self) -> None:
             """Settings are about to change, and may be all that shows a reset."""
@@ -47,13 +52,22 @@ _START = const(1 << 26)
 
 
 class State:
-    """Others may read `regs`, `analog`, `shown` and `edits`, and change them through a method."""
+    """Others may read `regs`, `analog`, `shown` and `edits`, and change them through a method.
+
+    While nothing is pending, `shortcut` has what the part's kernel() needs to do take() and send()
+    by itself, for a row of chips on one bus. It is called with the states, the index of the first,
+    the values and that chip's place in them. It returns the index of the first chip that it has not
+    brought up to date: one without a shortcut, or one that has failed, for which it calls doubt().
+    """
 
     if TYPE_CHECKING:
         link: Link
+        _shortcut: tuple[object, ...] | None
         asked: Mapping[str, object]  # the settings that were given, until the start
 
         def make_link(self, address: int, burst: object) -> Link: ...
+        def kernel(self) -> Kernel: ...
+        def make_shortcut(self) -> tuple[object, ...] | None: ...
         def flush(self) -> None:
             """Send the duties that `_unsent` marks."""
 
@@ -95,6 +109,8 @@ class State:
         self.deep: "Deep | None" = None
         self.edits = 0  # changes whenever settings or currents do
         self.guard: "Watcher | None" = None  # the watcher, while it must look before each write
+        self.witness = 0  # of a wary guard: a register, and above it its power-on value
+        self.shortcut: "tuple[object, ...] | None" = None
         self._pending = _START
         self._unsent = 0  # mask of the shown duties that the chip has not acknowledged
         self.encode(self.regs, self.analog, settings)
@@ -151,19 +167,20 @@ class State:
     def take(self, duties: "array[int]", first: int) -> int:
         """Make duties from `first` on the frame. Nonzero if anything is left to send."""
         changed = commit(duties, first, self.buffered, self.shown, len(self.shown))
-        self._unsent |= changed
         if changed and self.deep:
             self.deep.follow(changed)
-        return self._unsent | self._pending
+        return self.doubt(changed)
 
-    def recoded(self, changed: int) -> int:
-        """Deep dimming has changed the codes and duties of these channels. Return as take()."""
-        self._unsent |= changed
+    def doubt(self, channels: int) -> int:
+        """The chip lacks the shown duties in this mask. Return as take()."""
+        if channels:
+            self._unsent |= channels
+            self.shortcut = None
         return self._unsent | self._pending
 
     def set_duty(self, channel: int, duty: int) -> None:
         self.buffered[channel] = self.shown[channel] = duty
-        self._unsent |= 1 << channel
+        self.doubt(1 << channel)
         if self.deep:
             self.deep.follow(1 << channel)
 
@@ -188,14 +205,20 @@ class State:
             if analog[channel] != self.analog[channel]:
                 self.set_code(channel, analog[channel])
 
+    def go_deep(self, deep: "Deep") -> None:
+        self.deep = deep
+        self.shortcut = self._shortcut = None
+
     def resend(self) -> None:
         """Doubt every channel's duty and analog code."""
-        self._unsent = every = (1 << len(self.shown)) - 1
+        every = (1 << len(self.shown)) - 1
+        self.doubt(every)
         self._pending |= every << _CODE
 
     def restart(self) -> None:
         """Doubt everything: the next send() darkens the chip and writes it whole."""
         self._pending |= _START
+        self.shortcut = None
 
     def found_reset(self) -> None:
         """The chip has lost its registers."""
@@ -215,6 +238,8 @@ class State:
                 self._given_codes[channel] = self.analog[channel]
         self._pending &= ~(codes << _CODE)
         self._unsent &= ~duties
+        if self.guard is None and self.settled():
+            self.shortcut = self._shortcut
 
     def adopt(self, regs: "array[int]", analog: bytearray, duties: "array[int]") -> None:
         """Take what a running chip holds as wanted, with nothing pending."""
@@ -234,14 +259,16 @@ class State:
     def send(self) -> None:
         """Send all that is pending, or raise BusError and keep the rest pending."""
         guard = self.guard
-        if guard:
+        if guard is not None:
             guard.before_send()
         if self._pending:
             self._sync()
         elif self._unsent:
             self.flush()
-        if guard:
+        if guard is not None:
             guard.after_send()
+        if self.link.online:
+            self.shortcut = self._shortcut
 
     def darken(self) -> None:
         """Go to standby at once, as the first step of a start."""
@@ -298,6 +325,7 @@ class State:
         control = self.part.control
         value = self.wanted(control) & ~(self.part.enable_bit | bits)
         self._pending |= 1 << control
+        self.shortcut = None
         self.write(control, value)
         if self.latched and not self.part.flags_once:  # assumed: the enable bit frees them
             self.latched = 0
@@ -337,14 +365,23 @@ class State:
         """What the chip holds is kept only to tell whether a change lowers the light."""
         self._given = array("H", [self.wanted(register) for register in range(len(self.regs))])
         self._given_codes = self.codes[:]
+        self.shortcut, self._shortcut = None, self.make_shortcut()
 
     def _mark(self, pending: int) -> None:
         self._pending |= pending
+        self.shortcut = None
         self.edits = self.edits + 1 & 0xFFFFFFF
 
     def dropped(self) -> None:
+        self.shortcut = None
+        if self.flags:
+            self.flags.end_read()
         if self.watcher:
             self.watcher.dropped()
+
+    def alarmed(self) -> None:
+        if self.watcher:
+            self.watcher.alarmed()
 
     # Where parts differ in more than data.
 

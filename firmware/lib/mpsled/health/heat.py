@@ -57,14 +57,14 @@ def follow(watch: "Watch", read: bool, watches: "Sequence[Watch]", pins: "Sequen
     flagged = bool(fresh & HEAT)
     state = _with_status(watch)
     # A warning may have been among lost flags, if no LED fault explains a low /FS.
-    suspect = state and fresh & UNREAD and not state.link.status & (_FS_HIGH | _LED_FAULTS)
+    suspect = state and fresh & UNREAD and not state.link.status() & (_FS_HIGH | _LED_FAULTS)
     if not watch.spell and (flagged or suspect and read):
         watch.spell = Spell()
     spell = watch.spell
     if not (spell and read):
         return
     if state:
-        spell.hot = flagged or not state.link.status & _FS_HIGH
+        spell.hot = flagged or not state.link.status() & _FS_HIGH
     else:
         spell.follow(watch, flagged, _any_low(pins))
     if not (spell.hot or flagged):
@@ -92,4 +92,4 @@ def _free_fs(watches: "Sequence[Watch]") -> None:
     for watch in watches:
         state = _with_status(watch)
         if state:
-            state.mute(waiting and bool(state.muted or state.link.status & _LED_FAULTS))
+            state.mute(waiting and bool(state.muted or state.link.status() & _LED_FAULTS))

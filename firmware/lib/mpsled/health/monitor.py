@@ -8,7 +8,7 @@ from ..bus import errors  # noqa: F401  Deep in a recovery there may be no stack
 from ..checks import refuse, whole
 from ..chips.flags import KINDS, OPEN, OTHER, SHORT
 from ..chips.group import distinct
-from .watch import Watch
+from .watch import STEPS, Watch
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -18,11 +18,13 @@ if TYPE_CHECKING:
     from machine import Pin
 
     from ..chips.chip import Chip
+    from .watch import Step
 
-_STEPS = (Watch.check_settings, Watch.check_flags, Watch.check_witness, Watch.read_back)
+_LOOK = (Watch.check_settings, Watch.check_flags)  # the steps that a fault asks for
 _HOLD_US = const(400)  # after this long, other tasks run before the next step
+_GLANCES_US = const(900)  # or before the next chip, if a glance has done for the last
 _BUSY_US = const(4000)  # other tasks that take this long twice running leave no idle time
-_REST_MS = const(10)  # between two passes that the fault pin asks for
+_REST_MS = const(10)  # between two passes that a fault asks for
 # An offline chip is tried after 1, 2 and then every 3 half periods: back within two periods.
 _LONGEST_WAIT = const(3)
 
@@ -56,12 +58,40 @@ def _is_due(watch: Watch, halves: int, whole_period: bool) -> bool:
     return watch.wait <= 0
 
 
-def _attempt(watch: Watch, step: "Callable[[Watch], None]") -> bool:
+def _is_suspect(watch: Watch) -> bool:
+    suspect, watch.suspect = watch.suspect, False
+    return suspect and not watch.offline
+
+
+def _attempt(watch: Watch, step: "Step") -> "bool | None":
+    """False if the step has failed."""
     try:
-        step(watch)
+        return step(watch)
     except OSError:
         watch.wait = watch.misses = min(watch.misses + 1, _LONGEST_WAIT)
         return False
+
+
+def _any_spell(watches: "list[Watch]") -> bool:
+    for watch in watches:
+        if watch.spell:
+            return True
+    return False
+
+
+def _steps_for(chip: "Chip") -> "tuple[Step, ...]":
+    if chip.part.bus != "uartcan":
+        return STEPS
+    from .glance import GLANCE_FIRST
+
+    return GLANCE_FIRST
+
+
+def _visit(watch: Watch) -> bool:
+    for step in watch.steps:
+        result = _attempt(watch, step)
+        if result is not None:
+            return result
     return True
 
 
@@ -95,7 +125,10 @@ class FaultMonitor:
         self._arrived: "asyncio.Event | None" = None
         for line in self._pins:
             line.init(line.IN, line.PULL_UP)
-        self._watches = [Watch(chip) for chip in chips]
+        self._alarm: "asyncio.ThreadSafeFlag | asyncio.Event | None" = None  # while it runs
+        self._warm = False  # a chip may be in a hot spell
+        wake = self._wake
+        self._watches = [Watch(chip, _steps_for(chip), wake) for chip in chips]
         for watch in self._watches:
             try:
                 watch.chip.configure(**(watch.state.part.fault_pin if self._pins else {}))
@@ -104,7 +137,7 @@ class FaultMonitor:
 
     def hot(self) -> bool:
         """True from a temperature event until that chip has cooled."""
-        for watch in self._watches:
+        for watch in self._watches if self._warm else ():
             if watch.spell and watch.spell.hot:
                 return True
         return False
@@ -124,27 +157,21 @@ class FaultMonitor:
         """One blocking pass; call it once a period. A clean pass allocates nothing."""
         for watch in self._watches:
             if _is_due(watch, 2, True):
-                done = True
-                for step in _STEPS:
-                    done = done and _attempt(watch, step)
-                self._report(watch, done, done)
+                self._report(watch, _visit(watch), True)
 
     async def run(self) -> None:
-        """Poll every period, and at once when a fault pin falls, until cancelled."""
+        """Poll every period, and at once when a pin or a reply shows a fault, until cancelled."""
         import asyncio
 
-        listener = None
+        self._alarm = alarm = asyncio.ThreadSafeFlag() if self._pins else asyncio.Event()
+        listener = asyncio.create_task(self._patrol(alarm))
         try:
-            if self._pins:
-                flag = asyncio.ThreadSafeFlag()
-                for line in self._pins:
-                    line.irq(handler=lambda _: flag.set(), trigger=line.IRQ_FALLING)
-                listener = asyncio.create_task(self._patrol(flag))
+            for line in self._pins:
+                line.irq(handler=self._pin_fell, trigger=line.IRQ_FALLING)
             await self._patrol(None)
         finally:
             self.release_pins()
-            if listener:
-                listener.cancel()
+            listener.cancel()
 
     def __aiter__(self) -> "FaultMonitor":
         return self
@@ -163,28 +190,37 @@ class FaultMonitor:
         for line in self._pins:
             line.irq(handler=None)
 
-    async def _patrol(self, flag: "asyncio.ThreadSafeFlag | None") -> None:
-        """Passes by the clock or, given a flag, by the pin.
+    def _pin_fell(self, pin: "Pin") -> None:
+        for watch in self._watches:
+            watch.suspect = True
+        self._wake()
+
+    def _wake(self) -> None:
+        if self._alarm:
+            self._alarm.set()
+
+    async def _patrol(self, alarm: "asyncio.ThreadSafeFlag | asyncio.Event | None") -> None:
+        """Passes by the clock or, given an alarm, over the chips that are suspect.
 
         One endless coroutine, since each call of a coroutine allocates. A line that stays low
         gives no edge, and is left to the clock.
         """
         from asyncio import sleep_ms
 
-        steps = _STEPS[:2] if flag else _STEPS
+        by_clock = alarm is None
         due = ticks_ms()
         half = 0
         while True:
-            if flag:
-                await flag.wait()
+            if alarm is not None:
+                await alarm.wait()
+                alarm.clear()
             since = ticks_us()
             hold = _HOLD_US
             busy = share = 0
             for watch in self._watches:
-                if watch.offline if flag else not _is_due(watch, 1, not half):
+                if not (_is_due(watch, 1, not half) if by_clock else _is_suspect(watch)):
                     continue
-                done = True
-                for step in steps:
+                for step in watch.steps if by_clock else _LOOK:
                     if ticks_diff(ticks_us(), since) >= (share or hold):
                         left = ticks_us()
                         await sleep_ms(0)
@@ -192,14 +228,16 @@ class FaultMonitor:
                         # Under tasks that leave no idle time, each yield costs a whole frame. So
                         # a pass that runs late takes turns as long as theirs.
                         away = ticks_diff(since, left)
-                        busy = busy + 1 if away > _BUSY_US and not flag else 0
-                        late = ticks_diff(ticks_ms(), due) > self._period_ms // 4
-                        share = away if busy > 1 and late else 0
+                        busy = busy + 1 if away > _BUSY_US and by_clock else 0
+                        late = busy > 1 and ticks_diff(ticks_ms(), due) > self._period_ms // 4
+                        share = away if late else 0
                     hold = _HOLD_US
-                    done = done and _attempt(watch, step)
-                self._report(watch, done, done and not flag)
-                hold = 0  # always yield before the next chip
-            if flag:
+                    result = _attempt(watch, step)
+                    if result is not None:
+                        break
+                self._report(watch, result is not False, by_clock)
+                hold = _GLANCES_US if result else 0
+            if not by_clock:
                 await sleep_ms(_REST_MS)
                 continue
             due = ticks_add(due, (self._period_ms + half) // 2)
@@ -224,7 +262,7 @@ class FaultMonitor:
                 self._emit(watch.chip, "reset", None)
         if watch.flags.stirring or watch.spell:
             self._announce(watch, done)
-            if end_of_period:
+            if done and end_of_period:
                 watch.end_period()
 
     def _announce(self, watch: Watch, done: bool) -> None:
@@ -232,6 +270,7 @@ class FaultMonitor:
             from .heat import follow
 
             follow(watch, done, self._watches, self._pins)
+            self._warm = _any_spell(self._watches)
         for word in (OPEN, SHORT, OTHER):
             begun = watch.flags.begun(word)
             for bit in range(16 if begun else 0):

@@ -7,12 +7,19 @@ the witness, the watch is then wary, and reads it before every write as well.
 
 from micropython import const
 
+from ..bus.link import WRITE_FAILED
 from ..chips import flags, places
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from ..chips.chip import Chip
     from .heat import Spell
+
+    Step = Callable[["Watch"], bool | None]  # of a visit; True ends it
+
+_LED_FAULTS = const(0x30)  # in an MPQ7225's status byte
 
 
 class Watch:
@@ -22,8 +29,9 @@ class Watch:
     misses = wait = 0  # the monitor's back-off
     _lit = 0
 
-    def __init__(self, chip: "Chip") -> None:
+    def __init__(self, chip: "Chip", steps: "tuple[Step, ...]", wake: "Callable[[], None]") -> None:
         self.chip = chip
+        self.steps = steps
         self.state = state = chip.state
         self.flags = flags.of(state)
         self.spell: "Spell | None" = None  # while it is hot
@@ -31,11 +39,13 @@ class Watch:
         self.lapsed = False  # the chip has not been brought up to date since
         self.offline = False  # as the monitor has reported it
         self.reset = False
+        self.suspect = False  # a fault pin or the chip's status has asked for a look
+        self.next = 0  # the register at which the rolling read-back goes on
+        self._wake = wake
         self._places = places.of(state.part)
         self._before: "list[int] | None" = None  # the settings before a change that is pending
         self._wary = self._turn = False
         self._edits = -1
-        self._next = 0
         state.watch(self)
         self._choose_witness()
         if not chip.online:
@@ -47,6 +57,10 @@ class Watch:
         self.failed = self.lapsed = True
         self.state.guard = self
 
+    def alarmed(self) -> None:
+        self.suspect = True
+        self._wake()
+
     def before_edit(self) -> None:
         state = self.state
         state.guard = self
@@ -57,6 +71,8 @@ class Watch:
         """Look for a reset that the writes would hide."""
         if self.state.starting():
             return
+        if self.state.link.stumbled == WRITE_FAILED:
+            return  # a kernel has just looked, and may since have overwritten the witness
         if (self.lapsed or self._before) and self._settings_differ():
             self.state.found_reset()
         elif self._wary and self._witness_is_reset():
@@ -98,11 +114,11 @@ class Watch:
         """Compare the next few channel registers with what is wanted."""
         if self._wary or not self._turn:
             kinds = self._places.kinds
-            first = self._next
+            first = self.next
             while not kinds[first]:
                 first += 1
             count = 6 if self.state.part.bus == "i2c" else 4
-            self._next = (first + count) % len(kinds)
+            self.next = (first + count) % len(kinds)
             self._mend(first, count)
 
     def faulty(self) -> bool:
@@ -110,10 +126,9 @@ class Watch:
         if self.offline or self.spell and self.spell.hot or flags.stirring and flags.active():
             return True
         # An MPQ7225 flags a fault once, but shows in its status byte one that it is retrying.
-        if getattr(state.link, "status", 0) & 0x30 and not state.part.choices["latch"].value(
-            state.regs
-        ):
-            return True
+        if state.part.flags_once and state.link.status() & _LED_FAULTS:  # type: ignore[attr-defined]
+            if not state.part.choices["latch"].value(state.regs):
+                return True
         return bool(state.latched and state.latched & flags.enabled())
 
     def end_period(self) -> None:
@@ -130,7 +145,7 @@ class Watch:
         state = self.state
         if self.lapsed or not state.settled():
             return  # another task's write has failed since check_settings()
-        if self._places.differ(state, first, count, self.flags.read(first, count)):
+        if self._channels_differ(first, count):
             if self._wary and self._witness_is_reset():
                 state.found_reset()
             else:
@@ -138,14 +153,21 @@ class Watch:
                 state.resend()
             state.send()
 
+    def _channels_differ(self, register: int, count: int) -> bool:
+        values = self.flags.read(register, count)
+        while count:
+            count -= 1
+            if self._places.differs(self.state, register + count, values[count]):
+                return True
+        return False
+
     def _settings_differ(self) -> bool:
-        state = self.state
-        writable = state.part.writable
+        writable = self.state.part.writable
         values = self.flags.read(0, len(writable))
         for register in range(len(writable)):
-            if (values[register] ^ state.wanted(register)) & writable[register]:
+            if (values[register] ^ self.state.wanted(register)) & writable[register]:
                 if not self._explained(register, values[register]):
-                    if not state.excuses(register, values):
+                    if not self.state.excuses(register, values):
                         return True
         return False
 
@@ -168,7 +190,9 @@ class Watch:
             self._edits = state.edits
             self._wary = not self._settings_show_a_reset()
         state.guard = self if self._wary or self.lapsed or self._before else None
-        self._witness = self._places.first_changed(state)
+        self._witness = register = self._places.first_changed(state)
+        power_on = self._places.power_on[self._places.kinds[register]] if register else 0xFF
+        state.witness = power_on << 8 | register if self._wary else 0
 
     def _settings_show_a_reset(self) -> bool:
         state, part = self.state, self.state.part
@@ -182,3 +206,6 @@ class Watch:
             ):
                 return True
         return False
+
+
+STEPS = (Watch.check_settings, Watch.check_flags, Watch.check_witness, Watch.read_back)
