@@ -3,7 +3,9 @@
 from time import sleep_ms
 
 from ..bus.crc_tables import TABLES
+from ..bus.errors import UART_CAUSES
 from ..bus.i2c import I2CLink
+from ..bus.uart_port import READ, rp2040_block
 from ..bus.uartcan import UartCan
 from ..checks import refuse, whole
 from ..chips.chip import Chip
@@ -78,7 +80,7 @@ def _check_i2c(chip: Chip, needed: Report) -> Chip:
     assert isinstance(link, I2CLink)
     chip.off()
     trial = bytes((low, 1, 2))
-    taken = link.try_burst(trial)
+    taken = link.takes(trial)
     singly = (link.read(low, 1)[0], link.read(low + 1, 1)[0])
     print(
         f"     wrote {_hex(trial)}{'' if taken else ' (refused)'}, then read singly {_hex(singly)}"
@@ -123,11 +125,12 @@ class _UartCheck:
         self._ask(bytes((self._head | 1, 0x02, 0x02, 0x60)))  # standby: it woke at full duty
         if not self._check_reply():
             return None
-        chip = driver(
-            self._open(**dict(self._needed.items(), burst=False)), self._head >> 4, **options
-        )
+        plainest = dict(self._needed.items(), burst=False, registers=False)
+        chip = driver(self._open(**plainest), self._head >> 4, **options)
         self._check_stepping(chip)
         self._check_silence()
+        if rp2040_block(self._uart) is not None:
+            self._check_paths(chip)
         return chip
 
     def _ask(self, body: bytes, damage: int = 0) -> "tuple[bytes, bytes]":
@@ -204,6 +207,28 @@ class _UartCheck:
             print("DIFFERS a bad request or a broadcast gets a reply; UartCan discards it")
         else:
             print("ok   no reply to a bad request or a broadcast")
+
+    def _check_paths(self, chip: Chip) -> None:
+        """The same exchanges through the UART's methods, and on its registers."""
+        seen = [self._try_path(chip, registers) for registers in (False, True)]
+        for path, results in zip(("methods", "registers"), seen):
+            print(f"     by the UART's {path}: {', '.join(results)}")
+        _verdict("register path", seen[0] == seen[1], self._needed, "registers", False)
+
+    def _try_path(self, chip: Chip, registers: bool) -> "list[str]":
+        """Write the trims as they are, and read them. One try each, as a retry could hide much."""
+        port = self._open(**dict(self._needed.items(), registers=registers)).port
+        results = []
+        for count in (1, 2, 4) if port.burst else (1,):
+            for direction in (0, READ):
+                for i in range(count):
+                    port.words[i] = 0 if direction else chip.analog(i)
+                port.settle()
+                outcome = port.once(port.wire, self._head | direction | (count >> 1) + 1, _TRIM)
+                results.append(UART_CAUSES[outcome] or _hex(tuple(port.words[:count])))
+                if outcome:
+                    sleep_ms(_LISTEN_MS)
+        return results
 
 
 def _walk(chip: Chip, walk_ms: int) -> None:
