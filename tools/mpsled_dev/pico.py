@@ -8,6 +8,7 @@ import os
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from pathlib import PurePosixPath
 from typing import Any, TypeVar
 
@@ -50,6 +51,11 @@ class _Resets(reset.RPReset):
 
 def firmware_files() -> dict[str, bytes]:
     """The package compiled for the Pico, keyed by path on the board."""
+    return dict(_compiled())
+
+
+@cache
+def _compiled() -> dict[str, bytes]:
     return build_folder(package_dir(), Target("armv6m"), "lib/mpsled/")
 
 

@@ -6,6 +6,7 @@ from mpsled_dev.bench_rig import Bench, Job, Row, figures
 
 I2C_WIRE_US = 10 * 49 * 9  # ten chips, 49 bytes of nine clocks, at 1 MHz
 UART_WIRE_US = 64 * 14 * 10 / 2  # 64 exchanges, 14 bytes of ten bits, at 2 Mbps
+PORTABLE_US = 9810  # what that path took at its best before there was another
 
 
 class Sink:
@@ -48,6 +49,11 @@ def uart(bench: Bench) -> Iterator[Row]:
     return frames(bench, "uart_chips()", work, 1.35 * UART_WIRE_US, "1.35 x wire")
 
 
+def portable(bench: Bench) -> Iterator[Row]:
+    work = "256 channels, by the UART's methods, as on an ESP32"
+    return frames(bench, "uart_chips(registers=False)", work, PORTABLE_US, "")
+
+
 def chip(bench: Bench) -> Iterator[Row]:
     with bench.pico() as pico:
         pico.attach_i2c(0, Sink())
@@ -60,4 +66,4 @@ def chip(bench: Bench) -> Iterator[Row]:
         yield Row("- the peer, a PCA9685 driver", peer, "ms")
 
 
-JOBS: dict[str, Job] = {"i2c": i2c, "uart": uart, "chip": chip}
+JOBS: dict[str, Job] = {"i2c": i2c, "uart": uart, "portable": portable, "chip": chip}
