@@ -74,6 +74,14 @@ def test_a_dash_in_a_range_gives_the_same_channels(open_with):
     assert len(panel.zones["bar"]) == 16 and panel[31] == 9
 
 
+def test_the_uarts_registers_may_be_left_alone(open_with):
+    for more, expected in (("", True), (', "registers": "false"', False)):
+        can = open_with('"gap_us": 2000', '"gap_us": 2000' + more).description.buses[0]
+        assert can.options["registers"] is expected
+    with pytest.raises(ValueError, match="^buses.can: registers must be one of false, true"):
+        open_with('"gap_us": 2000', '"registers": "no"')
+
+
 def test_a_name_stays_a_text_whatever_it_looks_like():
     config = json.loads(TEXT.replace('"tail"', '"1"', 1).replace("Format 1", "true"))
     config["effects"] = [{"effect": "solid", "zone": "1"}]

@@ -93,7 +93,7 @@ def _shapes() -> dict[str, Schema]:
     for names, shape in (
         ("level low", level),
         ("color white", _ref("colour")),
-        ("echo burst repeat", switch),
+        ("echo burst registers repeat", switch),
         ("disabled direct", channel_list),
         ("period_ms on_ms off_ms sweep_ms hold_ms every_ms", ms),
         ("times width tail seed blink_times", _number()),

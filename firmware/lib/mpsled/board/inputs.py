@@ -127,6 +127,6 @@ def _all_of(
     for name in names:
         found, value = _find(cue, "when", name, inputs), plain(wanted[name])
         value = int(value) if isinstance(value, bool) and found.type != "knob" else value
-        low, high = (0, found.steps - 1) if found.steps else (-_MOST, _MOST)
+        low, high = [0, found.steps - 1] if found.steps else [-_MOST, _MOST]
         tests.append((name, cue.call("when", whole, f"the value of {name!r}", value, low, high)))
     return tests

@@ -108,6 +108,7 @@ LINK = {
     "reply_crc": Key("option", "fresh"),
     "burst": Key("option", True),
     "gap_us": Key("option", 2000),
+    "registers": Key("option", True),
 }
 
 # The values of "chip". Each also takes its driver's settings.
