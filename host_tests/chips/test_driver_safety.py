@@ -1,5 +1,7 @@
 """When things go wrong: no LEDs left at full current, no fault lost, no repair claimed."""
 
+import contextlib
+
 import pytest
 from driver_bench import DETECT_MS, EN, FAMILY, PARTS, WITH_EN, Bench
 from machine import I2C, Pin
@@ -399,3 +401,125 @@ def test_a_timeout_too_short_for_a_frame_is_not_blamed_on_the_wiring(sim):
         with pytest.raises(BusError, match="raise the I2C timeout") as caught:
             chip.show()
         assert caught.value.cause == "timeout" and "pull-up" not in str(caught.value)
+
+
+@pytest.mark.parametrize("name", ["MP3324", "MPQ3324", "MP3320A"])
+@pytest.mark.parametrize("call", ["on", "configure", "raw"])
+def test_no_call_wakes_a_chip_that_was_reset_unseen_at_full_duty(sim, name, call):
+    b = Bench(sim, name)
+    chip = b.lit()
+    on = chip.read_register(1)
+    if call == "raw":
+        chip.off()
+    b.model.brown_out()
+    setting = {"blink_led4": False} if name == "MP3320A" else {"slew_us": 5}
+    {
+        "on": chip.on,
+        "configure": lambda: chip.configure(**setting),
+        "raw": lambda: chip.write_register(1, on),
+    }[call]()
+    assert b.model.lights() == b.light(b.ramp())
+
+
+def test_adopting_a_programmed_part_that_the_pin_held_off_starts_it_dark(sim):
+    b = Bench(sim, "MPQ7225", en=EN, defaults={1: 0x0100})
+    b.model.history = []
+    b.driver(en=Pin(EN), adopt=True)
+    assert b.model.on and lit_us(b.model.history, sim.now_us + 10**6) < 1000
+
+
+@pytest.mark.parametrize("name", WAKE_LIT)
+def test_a_lit_chip_is_adopted_though_its_pin_reads_low(sim, name):
+    b = Bench(sim, name)  # as on an ESP32, whose pins read low until they are set up
+    b.lit()
+    b.model.history = []
+    assert list(b.driver(en=Pin(EN), adopt=True)) == b.ramp() and b.model.history == []
+
+
+@pytest.mark.parametrize("name", WAKE_LIT)
+@pytest.mark.parametrize("call", ["rearm", "show"])
+def test_ctrl_c_while_waiting_for_a_chip_lowers_its_pin(sim, name, call):
+    def ctrl_c():
+        raise KeyboardInterrupt
+
+    b = Bench(sim, name, en=EN)
+    chip = b.lit(en=Pin(EN))
+    b.model.unplug(power=False)
+    if call == "show":
+        with pytest.raises(BusError):
+            chip.rearm()
+        sim.advance(ms=1000)
+    raised = sim.line(EN).enables[0].set_enable
+
+    def set_enable(level):
+        raised(level)
+        if level:
+            sim.at(sim.now_us / 1000 + 3, ctrl_c)
+
+    b.model.set_enable = set_enable
+    with pytest.raises(KeyboardInterrupt):
+        getattr(chip, call)()
+    assert Pin(EN).value() == 0
+
+
+@pytest.mark.parametrize("name", WAKE_LIT)
+def test_a_driver_outlives_a_failed_attempt_to_make_it_again(sim, name):
+    b = Bench(sim, name, en=EN)
+    chip = b.lit(en=Pin(EN))
+    b.model.unplug(power=False)
+    with pytest.raises(BusError):
+        b.driver(en=Pin(EN))
+    b.model.plug()
+    chip.show()
+    assert b.model.lights() == b.light(b.ramp())
+
+
+@pytest.mark.parametrize("case", ["iset, glitch", "iset, lost", "latch, lost", "brown-out"])
+def test_rearm_claims_no_repair_of_a_latch_that_it_could_not_read(sim, case):
+    b = Bench(sim, "MPQ7225")
+    chip = b.lit(latch="latch" in case)
+    b.model.iset_open() if "iset" in case else b.model.open(2)
+    if case == "brown-out":
+        b.model.brown_out()
+    sim.advance(ms=DETECT_MS)
+    if "lost" in case:
+        b.wire.fail("no_reply")
+        assert chip.faults().unread
+        chip.configure(latch=False)
+    b.cut(3 if "glitch" in case else 0)
+    b.model.repair()
+    with pytest.raises((ValueError, BusError)):
+        chip.rearm()
+    assert b.model.light(2) == 0
+
+
+def test_an_led_fault_on_the_pin_does_not_keep_a_chip_hot(sim):
+    b = Bench(sim, "MPQ3326B")
+    model = b.wire.attach(MPQ3326BModel(0x30), fault=9)
+    monitor = FaultMonitor([b.lit(address=0x30)], pin=Pin(9), on_event=None)
+    model.open(3)
+    poll(b, monitor, 2)
+    model.heat(175)
+    model.heat(25)
+    poll(b, monitor, 2)
+    assert monitor.hot()
+    poll(b, monitor, 610)
+    assert not monitor.hot()
+
+
+@pytest.mark.parametrize("after", range(6))
+@pytest.mark.parametrize("deep", [False, True])
+def test_a_write_that_fails_half_way_is_no_reset(sim, deep, after):
+    b = Bench(sim, "MPQ3326B")
+    chip, events = b.lit(**({} if deep else {"slew_us": 5})), []
+    panel = Panel([chip], deep=deep)
+    panel.show()
+    monitor = FaultMonitor([chip], on_event=events.append)
+    b.wire.fail("data_nack", 3, after, at=20 if deep else 1)
+    panel.fill(200)
+    with contextlib.suppress(BusError):
+        panel.show() if deep else chip.configure(disabled=[9], short_v=4)
+    b.wire.heal()
+    chip.configure(disabled=[])
+    monitor.poll()
+    assert "reset" not in [event.kind for event in events]

@@ -3,7 +3,7 @@
 import json
 
 from mpsled_dev.pico import Pico, PicoError, firmware_files
-from mpsled_sim import MPQ3326BModel
+from mpsled_sim import MPQ3326BModel, MPQ7225Model
 
 BOARD = {
     "format": 1,
@@ -47,3 +47,26 @@ def test_a_bouncing_button_is_shown_and_remembered_and_ctrl_c_under_main_is_safe
         assert seen == [819, 4095, True]
         again = 'print(Controller(controller.board).inputs["mode"].value)'
         assert pico.run(again) == "1\n"  # a reset would have lost the name
+
+
+def test_the_stack_holds_a_retry_of_dead_chips_from_a_frame_and_an_edge_on_top():
+    board = BOARD | {
+        "buses": {"can": {"type": "uartcan", "id": 0, "tx": 0, "rx": 1}},
+        "chips": [{"chip": "MPQ7225", "address": 0, "r_iset": 12_100, "en": 2, "latch": False}],
+        "budget_ma": 500,
+        "fps": 50,
+    }
+    with Pico(firmware_files() | {"board.json": json.dumps(board).encode()}) as pico:
+        model = pico.attach_uart(0, MPQ7225Model(0, r_iset=12_100), en=2)
+        model.unplug(power=False)
+        pico.mcu.adc.channel_values[0] = 4095
+        pico.run(START)
+        for edge in range(80):
+            pico.at(3 * edge, lambda edge=edge: pico.set_input(11, edge % 2 * (edge < 78)))
+        pico.at(250, model.plug)
+        pico.at(700, pico.interrupt)
+        assert pico.run("controller.run()\nprint(controller.crash)").splitlines() == [
+            "MPQ7225@0: offline",
+            "None",
+        ]
+        assert model.duty(0) == 819

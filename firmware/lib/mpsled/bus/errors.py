@@ -1,11 +1,6 @@
-"""BusError, and what it means for a driver. Loaded when something goes wrong."""
+"""BusError, and its causes. Loaded when something goes wrong."""
 
 import errno
-from time import ticks_ms
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from .link import Link
 
 HINTS = {
     "no ACK": "check power, EN, the address resistor and the pull-ups",
@@ -38,9 +33,11 @@ _TIMEOUTS = (110, 116)  # ETIMEDOUT on rp2 and on esp32
 class BusError(OSError):
     """An exchange failed on every try. `cause` says how; `chip` is the driver, or None."""
 
-    def __init__(self, chip: object, address: "int | None", cause: str, hint: str = "") -> None:
+    def __init__(
+        self, chip: object, address: "int | None", cause: str, hint: str = "", who: str = ""
+    ) -> None:
         if chip is not None:
-            who = str(chip)
+            who = who or str(chip)
         else:
             who = "broadcast" if address is None else f"MPQ7225@{address}"
         super().__init__(f"{who}: {cause} ({hint or HINTS[cause]})")
@@ -48,14 +45,6 @@ class BusError(OSError):
         self.address = address
         self.cause = cause
         self.errno = errno.ETIMEDOUT if cause == "timeout" else errno.EIO
-
-
-def offline(link: "Link", cause: str, hint: str) -> BusError:
-    link.misses = 1 if link.online else min(link.misses + 1, 100)
-    link.failed_ms = ticks_ms()
-    link.online = False
-    link.owner.dropped()
-    return BusError(link.owner.chip, link.address, cause, hint)
 
 
 def i2c_cause(error: "OSError | None") -> str:

@@ -1,5 +1,7 @@
 """The way to one chip's registers, whichever bus it is on."""
 
+from time import ticks_ms
+
 from micropython import const
 
 TYPE_CHECKING = const(False)
@@ -61,6 +63,11 @@ class Link:
 
     def fail(self, cause: str, hint: str = "") -> "BusError":
         """Take note that every try has failed, and return the error to raise."""
-        from .errors import offline
+        from .errors import BusError
 
-        return offline(self, cause, hint)
+        self.misses = 1 if self.online else min(self.misses + 1, 100)
+        self.failed_ms = ticks_ms()
+        self.online = False
+        self.owner.dropped()
+        # Named here, and not by the error: this may be the bottom of a Pico's stack.
+        return BusError(self.owner.chip, self.address, cause, hint, self.owner.__str__())

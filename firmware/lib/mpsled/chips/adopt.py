@@ -43,14 +43,13 @@ def take_over(state: "State") -> None:
 
 
 def _has_no_light_to_keep(state: "State", regs: "array[int]", held: "array[int]") -> bool:
-    """True for a chip fresh from power-up, if it is in standby or was dark until we woke it."""
+    """True for a chip fresh from power-up, if it is in standby."""
     part, known = state.part, places.of(state.part)
     if any(kind and not known.is_power_on(at, held[at]) for at, kind in enumerate(known.kinds)):
         return False
     changed = [at for at, value in enumerate(part.power_on) if regs[at] != value]
-    if regs[part.control] & part.enable_bit:
-        return not changed and bool(state.line and state.line.fresh)
-    return changed in ([], [part.control])  # the MPQ3324's control value is in doubt
+    # The MPQ3324's control value is in doubt.
+    return not regs[part.control] & part.enable_bit and changed in ([], [part.control])
 
 
 def _probe(link: I2CLink, part: "Part", held: "array[int]") -> None:

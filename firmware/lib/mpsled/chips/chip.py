@@ -112,9 +112,6 @@ class Chip:
 
     def on(self) -> None:
         """Leave standby."""
-        state = self.state
-        if not (state.watcher or state.is_on()):
-            state.restart()  # a reset in standby would have left it at full duty, unseen
         self._set_bits(self.part.control, self.part.enable_bit, True)
 
     def off(self) -> None:

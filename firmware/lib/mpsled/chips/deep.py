@@ -15,6 +15,11 @@ if TYPE_CHECKING:
     from .i2c_state import I2CState
 
 
+def _could_be(ceiling: int, code: int, duty: int) -> bool:
+    """Whether the split kernel ever gives this code and duty under that ceiling."""
+    return code <= ceiling and ceiling * (duty - 1) < code * duty and (duty > 0 or code == 1)
+
+
 class Deep:
     """One chip's. Its values run to `full`, in 16 bits."""
 
@@ -72,15 +77,16 @@ class Deep:
     def _guess_ceilings(self) -> None:
         """An adopted channel may have been deep in the dark, where its code is not its current.
 
-        If that fits, it gets the current of the chip's bright channels, or else the default.
+        It gets the current of the chip's bright channels, or else the default if all fit that.
         """
         state, part = self._state, self._state.part
         pairs = list(zip(state.codes, state.shown))
         bright = [code for code, duty in pairs if duty >= part.top_code or code > 1 and not duty]
         guess = max(bright) if bright else part.power_on_code
+        if not bright and not all(_could_be(guess, *pair) for pair in pairs):
+            guess = max(state.codes)
         for i, (code, duty) in enumerate(pairs):
-            fits = guess * (duty - 1) < code * duty and (duty or code == 1)
             if state.adopted_codes >> i & 1:
-                state.analog[i] = guess if fits and code < guess else code
+                state.analog[i] = guess if _could_be(guess, code, duty) else code
         state.adopted_codes = 0
         state.edits += 1

@@ -74,7 +74,7 @@ class Line:
         others = [each for each in self.states if (each.link.bus, each.link.address) != place]
         self.fresh = self.fresh and others == self.states
         self.states = others + [state]
-        state.line = self
+        state.line, self._tries = self, 0
 
     def lift(self) -> None:
         if not self.pin.value():
@@ -84,35 +84,50 @@ class Line:
         self.pin.init(self.pin.OUT, value=1)
 
     def wake(self, states: "list[State]", keep: "list[State]", within: int = _PATIENCE_US) -> bool:
-        """Raise the pin, and darken each chip but those to keep as soon as it answers."""
+        """Raise the pin, and darken each chip but those to keep as soon as it answers.
+
+        If none does, a pin that was low is lowered again.
+        """
+        keep = [state for state in states if state in keep]
+        if not self.pin.value() and any(self._greet(state, True) for state in keep):
+            self.pin.init(self.pin.OUT, value=1)  # a pin that is not set up may read low
         for state in states:
             state.link.settle()  # now, and not while chips are lit
-        self.lift()
         # MicroPython's sort is not stable, and rejoin() needs the order of equals kept.
         waiting = sorted(states, key=lambda state: (_urgency(state), states.index(state)))
-        answered = False
-        while waiting and 0 <= self._age_us() < within:
-            state = waiting.pop(0)
-            sleep_us(max(0, state.part.wake_us - self._age_us()))
-            if self._greet(state, state in keep):
-                answered = True
-            elif state.link.online or not answered:
-                waiting.append(state)
-                sleep_us(50)
-        if answered:  # a missing chip may have used up the time
-            _darken([state for state in waiting if state not in keep])
+        rose, answered = not self.pin.value(), False
+        try:
+            self.lift()
+            keep = [] if self.fresh else keep
+            while waiting and 0 <= self._age_us() < within:
+                state = waiting.pop(0)
+                sleep_us(max(0, state.part.wake_us - self._age_us()))
+                if self._greet(state, state in keep):
+                    answered = True
+                elif state.link.online or not answered:
+                    waiting.append(state)
+                    sleep_us(50)
+            if answered:  # a missing chip may have used up the time
+                _darken([state for state in waiting if state not in keep])
+                rose = False
+        finally:
+            if rose:  # nobody has answered, or Ctrl-C has cut in
+                lit_us = self._age_us()
+                self._park()
+                self._rest_us = _REST * lit_us if self._tries else 0
         return answered
 
     def cycle(self) -> None:
         """Reset every chip on the pin."""
         self._park()
         sleep_us(_LOW_US)
-        if not self.wake(self.states, []):
-            self._park()
+        self._tries = 0
+        self.wake(self.states, [])
 
     def give_up(self, state: "State | None") -> None:
         """Lower a pin that we raised, unless a working driver shares it."""
-        if self._ours and not any(each.link.online for each in self.states if each is not state):
+        working = any(each.link.online for each in self.states if each is not state)
+        if self._ours and not (working or self.parked):
             self._park()
 
     def rejoin(self, state: "State") -> None:
@@ -123,9 +138,6 @@ class Line:
             within = state.part.wake_us + _GLANCE_US
             if self.wake(self.states, [], within if self._tries % _PATIENT_EVERY else _PATIENCE_US):
                 return
-            lit_us = self._age_us()
-            self._park()
-            self._rest_us = _REST * lit_us
         raise state.link.fail(self._cause)
 
     def _park(self) -> None:

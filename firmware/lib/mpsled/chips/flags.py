@@ -107,12 +107,12 @@ class Flags:
             sets[_FRESH + word] &= ~sets[_ACTIVE + word]
             sets[_ACTIVE + word] = 0
 
-    def active(self) -> bool:
-        """True while a fault that was reported is not known to have ended."""
+    def active(self, others: bool) -> bool:
+        """True while an LED fault, or with `others` any, is reported and not known to be over."""
         sets = self._sets
-        return bool(
-            sets[_ACTIVE + OPEN] & self.enabled() | sets[_ACTIVE + SHORT] | sets[_ACTIVE + OTHER]
-        )
+        if sets[_ACTIVE + SHORT] or others and sets[_ACTIVE + OTHER]:
+            return True
+        return bool(sets[_ACTIVE + OPEN] and sets[_ACTIVE + OPEN] & self.enabled())
 
     def fresh(self, word: int) -> int:
         return self._sets[_FRESH + word]

@@ -36,7 +36,9 @@ _MARK = const(0x0100)  # see wanted()
 FS_HIGH = const(0x08)
 LED_FAULTS = const(0x30)
 
-_ISET = const(0b1100)  # among flags.KINDS
+# Among flags.KINDS.
+_ISET = const(0b01100)
+_UNREAD = const(0b10000)
 
 _alone: "list[State | None]" = [None]  # a row of one chip, for send_frames()
 
@@ -46,6 +48,8 @@ class MPQ7225State(State):
 
     muted = False  # LED faults are kept off /FS for now
     _latching = True  # the chip may have been in latch mode since its flags were last read
+    _unread = False  # flags were lost since its last reset, and may have told of a latch
+    _unread_latching = False  # and that in latch mode
 
     def make_link(self, address: int, burst: object) -> UartLink:
         return UartLink(self, address, None)
@@ -107,19 +111,25 @@ class MPQ7225State(State):
             self.latched |= bits if self._latching else 0
         elif bits & _ISET:
             self.latched = 0xFFFF
+        elif bits & _UNREAD:
+            self._unread = True
+            self._unread_latching = self._unread_latching or self._latching
 
     def found_reset(self) -> None:
         super().found_reset()
-        self._latching = True
+        self._latching, self._unread, self._unread_latching = True, False, False
 
     def catch_up(self) -> None:
         """A power cycle, which ends a latch, has also put the chip back in latch mode."""
         hiccup = not (self.regs[_DEV_CFG_2] & _LATCH_EN or self._latching)
-        if self.latched and hiccup and self.link.read(_DEV_CFG_2, 1)[0] & _LATCH_EN:
+        if hiccup and not self.line and self.link.read(_DEV_CFG_2, 1)[0] & _LATCH_EN:
             self.found_reset()
 
     def before_rearm(self) -> None:
-        if not self.line and (self.regs[_DEV_CFG_2] & _LATCH_EN or self.latched):
+        # An ISET fault keeps /FS low with no LED fault to show for it.
+        lost = self._unread and not self.link.status() & (FS_HIGH | LED_FAULTS)
+        latched = self.latched or lost or self._unread_latching
+        if not self.line and (self.regs[_DEV_CFG_2] & _LATCH_EN or latched):
             raise ValueError(
                 f"{self} is released from latch mode only by its EN pin or a power cycle:"
                 + " pass en=Pin(...). latch=False frees no channel, and ISET faults always latch"

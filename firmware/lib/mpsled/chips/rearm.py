@@ -9,14 +9,17 @@ if TYPE_CHECKING:
 
 def rearm(state: "State") -> None:
     """Cycle the enable pin if there is one, else the enable bit, and restore what that resets."""
+    if state.line and state not in state.line.states:  # another driver was made for its chip
+        state.line.add(state)
     states = state.line.states[:] if state.line else [state]
     expected = [each for each in states if each.link.online or each is state]
     for each in states:
         try:
-            flags.of(each).gather()  # the reset would wipe flags that nobody has read
             each.catch_up()
+            flags.of(each).gather()  # the reset would wipe flags that nobody has read
         except OSError:
-            pass  # cycling EN may be just what it needs
+            if not state.line:  # else cycling EN may be just what it needs
+                raise
         each.before_rearm()
         flags.of(each).start_over()
         each.restart()

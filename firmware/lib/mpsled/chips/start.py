@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def start_one(state: "State", bus: object, en: "Pin | None", adopt: bool, required: bool) -> None:
-    _connect(state, bus, en)
+    others = _connect(state, bus, en)
     line = state.line
     try:
         if line:
@@ -21,7 +21,7 @@ def start_one(state: "State", bus: object, en: "Pin | None", adopt: bool, requir
         _start(state, adopt, required)
     except BaseException:
         if line:
-            line.states.remove(state)
+            line.states = others
             line.give_up(state)
         raise
 
@@ -38,18 +38,22 @@ def start_all(wiring: "Sequence[tuple[Chip, object, Pin | None, bool]]") -> None
         _start(chip.state, adopt, False)
 
 
-def _connect(state: "State", bus: object, en: "Pin | None") -> None:
+def _connect(state: "State", bus: object, en: "Pin | None") -> "list[State]":
+    """Return those that were on the enable pin before."""
     state.link.open(bus)
-    if en is not None:
-        from .enable import line_of
+    if en is None:
+        return []
+    from .enable import line_of
 
-        line_of(en).add(state)
+    others = line_of(en).states
+    line_of(en).add(state)
+    return others
 
 
 def _start(state: "State", adopt: bool, required: bool) -> None:
     try:
         state.link.read(0, 1)
-        if adopt:
+        if adopt and not (state.line and state.line.fresh):  # else it has no light to keep
             from .adopt import take_over
 
             take_over(state)

@@ -156,6 +156,10 @@ class State:
         """True if the chip has acknowledged everything."""
         return self.link.online and not self._pending and not self._unsent
 
+    def given(self, register: int) -> int:
+        """What a settings register was last known to be given."""
+        return self._given[register]
+
     def starting(self) -> bool:
         return bool(self._pending & _START)
 
@@ -262,6 +266,8 @@ class State:
         if guard is not None:
             guard.before_send()
         if self._pending:
+            if self.line and self.line.parked:
+                self.line.rejoin(self)
             self._sync()
         elif self._unsent:
             self.flush()
@@ -271,8 +277,9 @@ class State:
             self.shortcut = self._shortcut
 
     def darken(self) -> None:
-        """Go to standby at once, as the first step of a start."""
-        self._standby(self.part.dark_bits)
+        """Go to standby at once, ahead of a start that is pending."""
+        part = self.part
+        self.write(part.control, self.wanted(part.control) & ~(part.enable_bit | part.dark_bits))
 
     def write(self, register: int, value: int) -> None:
         self.link.write(register, value)
@@ -291,7 +298,7 @@ class State:
         part = self.part
         if self.flags and self._pending & (_START | 1 << part.control):
             self.flags.rearmed()
-        if self._pending & _START:
+        if self._pending & _START or self._may_wake_a_reset_chip():
             self._begin_start()
         elif self._pending & (part.standby_only | (not self.is_on()) << part.control):
             self._standby(0)
@@ -309,14 +316,22 @@ class State:
             self._send_register(register)
         self._pending = 0
 
+    def _may_wake_a_reset_chip(self) -> bool:
+        """A reset leaves full duty loaded. With no watcher, nothing else has looked for one."""
+        part = self.part
+        if self.watcher or not (self.is_pending(part.control) and self.is_on()):
+            return False
+        if not self._given[part.control] & part.enable_bit:
+            return True  # in standby, a reset need not show
+        return not self.link.read(part.control, 1)[0] & part.enable_bit
+
     def _begin_start(self) -> None:
+        self._pending |= _START
         if not self.link.bus:
             raise ValueError(f"{self} has no bus yet: call its board's start()")
-        if self.line and self.line.parked:
-            self.line.rejoin(self)
         self._pending |= (1 << len(self.regs)) - 1
         self.resend()
-        self.darken()
+        self._standby(self.part.dark_bits)
         self.probe()
         self._take_as_given()  # in standby the order is free
 

@@ -1,6 +1,7 @@
 """Controller: runs a board's effects, inputs and streams, and keeps the lamp safe."""
 
 import asyncio
+import gc
 import sys
 from time import ticks_diff, ticks_ms
 
@@ -49,6 +50,7 @@ class Controller:
         self.live: "Live | None" = None
         board.start()
         if described.wifi or described.live:
+            gc.collect()
             from .network import connect
 
             connect(self)
@@ -219,6 +221,7 @@ class Controller:
         self._follow_heat(step_ms)
 
     def _take_inputs(self) -> "Rules":
+        gc.collect()  # more names may need a new pool, of some kB in one piece
         from .rules import Rules
 
         self._rules = rules = Rules(self.board, self.monitor)

@@ -35,14 +35,17 @@ class Spell:
         self._pin_fell = False
         self._since = ticks_ms()
 
-    def follow(self, watch: "Watch", flagged: bool, pin_low: bool) -> None:
-        """For a chip with FT_OTP, which may follow the heat, or be raised once, or stay."""
+    def follow(self, watch: "Watch", flagged: bool, pin_low: "bool | None") -> None:
+        """For a chip with FT_OTP, which may follow the heat, or be raised once, or stay.
+
+        `pin_low` is None while an LED fault may be what holds the pin.
+        """
         age = ticks_diff(ticks_ms(), self._since)
         self._sightings = min(2, self._sightings + flagged)
-        self._pin_fell = self._pin_fell or pin_low  # so the pin is this chip's
+        self._pin_fell = self._pin_fell or bool(pin_low)  # so the pin is this chip's
         if not flagged and self._sightings > 1:
             self.hot = False
-        elif self._pin_fell:
+        elif self._pin_fell and pin_low is not None:
             self.hot = pin_low
         else:
             self.hot = flagged or age < _HOLD_MS
@@ -66,7 +69,7 @@ def follow(watch: "Watch", read: bool, watches: "Sequence[Watch]", pins: "Sequen
     if state:
         spell.hot = flagged or not state.link.status() & _FS_HIGH
     else:
-        spell.follow(watch, flagged, _any_low(pins))
+        spell.follow(watch, flagged, _pin_low(watches, pins))
     if not (spell.hot or flagged):
         watch.spell = None
     _free_fs(watches)
@@ -76,9 +79,12 @@ def _with_status(watch: "Watch") -> "MPQ7225State | None":
     return watch.state if watch.state.part.bus == "uartcan" else None  # type: ignore[return-value]
 
 
-def _any_low(pins: "Sequence[Pin]") -> bool:
+def _pin_low(watches: "Sequence[Watch]", pins: "Sequence[Pin]") -> "bool | None":
     for pin in pins:
         if not pin.value():
+            for watch in watches:
+                if watch.flags.active(False):
+                    return None
             return True
     return False
 

@@ -123,7 +123,9 @@ class Watch:
 
     def faulty(self) -> bool:
         state, flags = self.state, self.flags
-        if self.offline or self.spell and self.spell.hot or flags.stirring and flags.active():
+        if self.offline or self.spell and self.spell.hot:
+            return True
+        if flags.stirring and flags.active(True):
             return True
         # An MPQ7225 flags a fault once, but shows in its status byte one that it is retrying.
         if state.part.flags_once and state.link.status() & _LED_FAULTS:  # type: ignore[attr-defined]
@@ -178,11 +180,19 @@ class Watch:
             return False
         if not self._before or part.paired >> register & 1:
             return True
+        if not (value ^ self.state.given(register)) & part.writable[register]:
+            return True  # an earlier change got that far
         return not (value ^ self._before[register]) & part.writable[register]
 
     def _witness_is_reset(self) -> bool:
         register = self._witness
+        if self.lapsed and register and self._agrees_at_power_on(register):
+            return False  # a frame that failed may have got that far; all is sent again anyway
         return register > 0 and self._places.is_power_on(register, self.flags.read(register, 1)[0])
+
+    def _agrees_at_power_on(self, register: int) -> bool:
+        known = self._places
+        return not known.differs(self.state, register, known.power_on[known.kinds[register]])
 
     def _choose_witness(self) -> None:
         state = self.state
