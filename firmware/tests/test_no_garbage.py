@@ -86,7 +86,7 @@ class NoGarbage(unittest.TestCase):
             panel = player.panel
             plain, lamp = panel.zones["plain"], panel.zones["lamp"]
             for _ in range(8):
-                sleep_ms(20)
+                sleep_ms(30)
                 player.update()
                 player.refresh()
                 panel.dimmer = panel.limit = panel.dimmer - 1000

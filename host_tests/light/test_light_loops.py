@@ -102,8 +102,23 @@ def test_refresh_shows_a_frame_at_once_and_the_slots_move_on_from_it(sim):
 
     asyncio.run(main())
     times = [at - film[0][0] for at, _ in film]
-    assert times == pytest.approx([0, 100, 130, 230, 330, 430, 530], abs=1.5)
+    assert times == pytest.approx([0, 100, 130, 280, 380, 480, 580], abs=1.5)
     assert track(film) == [0, 0] + [4095] * 5 and not player.skipped
+
+
+def test_refreshes_a_little_slower_than_the_fps_set_the_pace_alone(sim):
+    player = Player(Rig(sim).panel, 50)
+
+    async def main():
+        task = asyncio.create_task(player.run())
+        for _ in range(20):
+            await asyncio.sleep_ms(0)
+            player.refresh()
+            await asyncio.sleep_ms(23)
+        task.cancel()
+
+    asyncio.run(main())
+    assert player.frames == 21
 
 
 def test_a_run_ends_on_time_under_a_stream_of_refreshes(sim):

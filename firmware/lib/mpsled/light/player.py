@@ -113,9 +113,10 @@ class Player:
         return True
 
     def refresh(self) -> None:
-        """Show a frame now, also beside run(). The next one comes a whole slot later."""
+        """Show a frame now, also beside run(). The next one comes a slot and a half later."""
         self._frame()
-        self._due, self._remainder = self._last, 0
+        # The half lets a stream that is a little slower than the fps set the pace alone.
+        self._due, self._remainder = ticks_add(self._last, 500 // self.fps), 0
         self._next_slot(False)
 
     async def run(self, ms: "int | None" = None) -> None:
@@ -200,7 +201,7 @@ class Player:
 
     def _time_to_slot(self) -> int:
         wait = ticks_diff(self._due, ticks_ms())
-        return wait if 0 < wait <= 1000 else 0
+        return wait if 0 < wait <= 1500 else 0
 
     def _next_slot(self, catch_up: bool) -> None:
         """Move on to the first slot after the last frame began.
