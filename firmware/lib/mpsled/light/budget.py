@@ -5,7 +5,7 @@ from array import array
 from micropython import const
 
 from ..checks import number
-from .kernels_budget import copy, scale
+from .kernels_budget import all_well, scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ _PATIENCE = const(6)  # passes that keep every lit channel lit
 
 
 class Budget:
-    """Works on `out`, the panel's frame. `overdrawn` is set when reserved zones outgrow it.
+    """`out` is a buffer for frames. `overdrawn` is set when reserved zones outgrow it.
 
     Here `i` is a channel's index in the panel, and `n` a chip's.
     """
@@ -32,6 +32,7 @@ class Budget:
         self._states = [chip.state for chip in group.chips]
         self._edits = array("i", [-1] * len(group.chips))  # each state's, when it was last weighed
         self._held = self._edits[:]  # uA that a chip is charged while it is out of reach
+        self._charging = False  # whether any is
         for n, chip in enumerate(group.chips):
             self._weigh(n)
             for i, duty in enumerate(chip.state.shown, group.firsts[n]):  # lit by any means
@@ -49,15 +50,14 @@ class Budget:
         self._others = array("H", [i for i in range(self._canvas.count) if i not in taken])
         self._reserved = reserved
 
-    def prepare(self) -> None:
-        """Before a frame is rendered: follow changed currents, and chips that cannot be dimmed."""
-        self._allowed = self._limit
-        n = 0
-        for state in self._states:
-            if state.edits != self._edits[n] or not state.link.online or self._held[n] >= 0:
+    def prepare(self) -> "array[int]":
+        """Follow changed currents and lost chips. Return the array to render the frame into."""
+        if self._charging or not all_well(self._states, self._edits):
+            self._allowed, self._charging = self._limit, False
+            for n in range(len(self._states)):
                 self._follow(n)
-            n += 1
-        copy(self._canvas.count, self._out, self._earlier)
+        self._out, self._earlier = self._earlier, self._out
+        return self._out
 
     def fit(self) -> None:
         """Scale the rendered frame down until it fits."""
@@ -150,8 +150,9 @@ class Budget:
                 self._held[n] = max(self._held[n], self._last_load(n))
         if state.settled():
             self._held[n] = -1
-        if self._held[n] > 0:
+        if self._held[n] >= 0:
             self._allowed -= self._held[n]
+            self._charging = True
 
     def _weigh(self, n: int) -> None:
         state, group = self._states[n], self._canvas.group

@@ -1,5 +1,3 @@
-# A viper function that returns nothing cannot say so.
-# mypy: allow-untyped-defs
 """The inner loops of a budget. Pointers are unchecked: pass only a Budget's own buffers."""
 
 import micropython
@@ -8,6 +6,7 @@ from micropython import const
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
+    from typing import Any as object  # viper knows no other name for it
 
     ptr16 = array[int]
     ptr32 = array[int]
@@ -31,8 +30,11 @@ def scale(count: int, where: ptr16, out: ptr16, weights: ptr32, factor: int, lea
 
 
 @micropython.viper
-def copy(count: int, source: ptr16, target: ptr16):
-    """As a slice would, but that allocates before MicroPython 1.26."""
-    while count:
-        count -= 1
-        target[count] = source[count]
+def all_well(states: object, edits: ptr32) -> bool:
+    """True if every chip is online, and its count of edits is still the one in `edits`."""
+    n = 0
+    for state in states:
+        if int(state.edits) != edits[n] or not state.link.online:
+            return False
+        n += 1
+    return True

@@ -168,16 +168,13 @@ class Panel:
 
         Allocates nothing while all chips answer.
         """
-        canvas, budget, out = self.canvas, self._budget, self._out
+        canvas, budget = self.canvas, self._budget
         canvas.check()
         if canvas.cover:
             canvas.cover()
-        if budget:
-            budget.prepare()
+        out = self._out if budget is None else budget.prepare()
         render(canvas.count, self._rendering, out, self._gain, canvas.shift)
-        if not budget:
-            return self._group.show(out)
-        return self._show_within(budget)
+        return self._group.show(out) if budget is None else self._show_within(budget, out)
 
     def assign(self, where: object, value: object) -> None:
         """What __setitem__ does with all but a plain level."""
@@ -190,9 +187,9 @@ class Panel:
 
         return bytearray(read(self, where))
 
-    def _show_within(self, budget: "Budget") -> bool:
+    def _show_within(self, budget: "Budget", out: "array[int]") -> bool:
         budget.fit()
-        reached = self._group.show(self._out)
+        reached = self._group.show(out)
         if not reached and budget.counted_on_a_lost_chip():
             self.show()  # which charges for that chip, so this ends
         if budget.overdrawn:

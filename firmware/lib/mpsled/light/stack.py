@@ -123,13 +123,13 @@ class Stack:
         return not self.covers or self.covers.finished()
 
     def draw(self, step_ms: int) -> None:
-        if self.covers:
+        if self.covers is not None:  # the truth of an object is slow to find
             self.covers.lift()
         for layer in self.layers:
             layer.draw(step_ms)
         if self._retiring:
             self._drop_retired()
-        if self.covers:
+        if self.covers is not None:
             self.covers.draw(step_ms)
 
     def _drop_retired(self) -> None:
