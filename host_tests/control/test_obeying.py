@@ -273,3 +273,15 @@ def test_a_held_effect_that_raises_gives_way_to_the_safe_level(lamp):
     it.sim.at(100, it.sim.contact(13).press)
     it.run(400)
     assert it.lights() == [20] * 16
+
+
+@mcus
+def test_two_switches_that_close_together_start_their_effects_in_step(lamp, mcu):
+    inputs = BRAKE | {"other": {"type": "switch", "pin": 14}}
+    ramp = {"effect": "keyframes", "frames": [[255, 500], [0, 0]]}
+    both = [ramp | {"zone": "a", "when": "brake"}, ramp | {"zone": "b", "when": "other"}]
+    it = lamp(mcu=mcu, inputs=inputs, effects=both)
+    it.sim.at(100, it.sim.contact(13).press)
+    it.sim.at(100, lambda: it.sim.contact(14).press(bounces=4))
+    it.run(415)
+    assert it.model.light(0) == it.model.light(8) > 0

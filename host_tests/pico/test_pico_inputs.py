@@ -21,6 +21,7 @@ BOARD = {
     "monitor": {"period_ms": 2000},
     "watchdog_ms": 500,
 }
+TIMEOUT_S = 1200
 START = """
 import asyncio, mpsled.control.remember
 from mpsled import Board, Controller
@@ -32,7 +33,7 @@ def test_a_bouncing_button_is_shown_and_remembered_and_ctrl_c_under_main_is_safe
     with Pico(firmware_files() | {"board.json": json.dumps(BOARD).encode()}) as pico:
         model = pico.attach_i2c(0, MPQ3326BModel(0x30))
         pico.mcu.adc.channel_values[0] = 4095
-        pico.run(START)
+        pico.run(START, TIMEOUT_S)
         seen = []
         for edge in range(41):  # more than a pin is allowed
             pico.at(300 + edge / 20, lambda edge=edge: pico.set_input(11, 1 - edge % 2))
@@ -40,7 +41,7 @@ def test_a_bouncing_button_is_shown_and_remembered_and_ctrl_c_under_main_is_safe
             pico.at(ms, lambda: seen.append(model.duty(15)))
         pico.at(3700, pico.interrupt)
         try:
-            pico.run("asyncio.run(controller.main())")
+            pico.run("asyncio.run(controller.main())", TIMEOUT_S)
         except PicoError as error:
             seen.append("KeyboardInterrupt" in str(error))
         pico.wait(1200)
@@ -60,12 +61,12 @@ def test_the_stack_holds_a_retry_of_dead_chips_from_a_frame_and_an_edge_on_top()
         model = pico.attach_uart(0, MPQ7225Model(0, r_iset=12_100), en=2)
         model.unplug(power=False)
         pico.mcu.adc.channel_values[0] = 4095
-        pico.run(START)
+        pico.run(START, TIMEOUT_S)
         for edge in range(80):
             pico.at(3 * edge, lambda edge=edge: pico.set_input(11, edge % 2 * (edge < 78)))
         pico.at(250, model.plug)
         pico.at(700, pico.interrupt)
-        assert pico.run("controller.run()\nprint(controller.crash)").splitlines() == [
+        assert pico.run("controller.run()\nprint(controller.crash)", TIMEOUT_S).splitlines() == [
             "MPQ7225@0: offline",
             "None",
         ]

@@ -48,7 +48,7 @@ class Memory:
                 pass
         self._seen = {name: each.value for name, each in inputs.items()}
         self._saved.update(self._seen)
-        self._names = list(inputs)
+        self._unsaved = False
         self._spoilt = ""  # the file whose write has failed
         self._rested_ms = _REST_MS
         # The files still to write, last first. One that is behind is mended before any change.
@@ -56,25 +56,28 @@ class Memory:
 
     def tick(self, step_ms: int, calm: bool) -> None:
         """Write at most one file. Not unless `calm`: on rp2 that stops everything for a while."""
-        for name in self._names:
-            value = self._inputs[name].value
-            if value != self._seen[name]:
-                self._seen[name], self._rested_ms = value, 0
+        self._look()
         if self._rested_ms < 10 * _REST_MS:  # a pin that chatters must not keep it off for ever
             self._rested_ms += step_ms
             if self._rested_ms < _REST_MS or not calm:
                 return
         if self._due:
             self._write(self._due.pop())
-            return
-        for name in self._names:
-            if self._saved[name] != self._seen[name]:
-                self._saved.update(self._seen)
-                self._due = (
-                    self._paths[:]
-                    if self._spoilt == self._paths[1]
-                    else [self._paths[1], self._paths[0]]
-                )
+        elif self._unsaved:
+            self._plan()
+
+    def _look(self) -> None:
+        for name in self._seen:
+            if self._inputs[name].value != self._seen[name]:
+                self._seen[name] = self._inputs[name].value
+                self._rested_ms, self._unsaved = 0, True
+
+    def _plan(self) -> None:
+        self._unsaved = False
+        if any(self._saved[name] != value for name, value in self._seen.items()):
+            self._saved.update(self._seen)
+            main, copy = self._paths
+            self._due = [main, copy] if self._spoilt == copy else [copy, main]
 
     def _write(self, path: str) -> None:
         text = json.dumps({"values": self._saved, "crc": _checksum(self._saved)})

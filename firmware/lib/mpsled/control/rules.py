@@ -9,26 +9,18 @@ from .inputs import Fault, Virtual, make
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
     from ..board.board import Board
     from ..board.description import Cue
     from ..health.monitor import FaultMonitor
     from .contacts import Switch
+    from .dimmer import Dimmer
     from .knob import Knob
 
     Input = Switch | Knob | Virtual | Fault
 
-_WAIT_US = const(6000)  # the longest debouncing that is waited out, and not slept through
+_WAIT_US = const(7000)  # the longest debouncing that is waited out, and not slept through
+_TOGETHER_US = const(1500)
 _CALM_MS = const(50)  # between two such waits
-
-
-def _even(position: int) -> int:
-    """The share of 32768 that looks like `position` / 65280 of full: CIE 1931 lightness."""
-    if position < 5222:
-        return (position + 17) // 18
-    root = (position + 10445) * 4096 // 75725  # (L + 16) / 116
-    return (root * root >> 8) * root >> 13
 
 
 def _names(cue: "Cue") -> "list[str]":
@@ -54,11 +46,14 @@ class Rules:
         self._ticks = 0
         self._cues: "list[Cue]" = []
         self._playing: "list[Cue]" = []
-        self._stale = False  # a cue has been added since the conditions were last looked at
+        self._stale = False  # a cue or a value has changed since the conditions were looked at
         self._unshown = False
         self._wake = asyncio.ThreadSafeFlag()
-        self._dimmer = description.dimmer
-        self._position = -1  # of the dimmer, in 1/256 of a step
+        self._dimmer: "Dimmer | None" = None
+        if description.dimmer:
+            from .dimmer import Dimmer
+
+            self._dimmer = Dimmer(board.panel, description.dimmer)
 
     def add(self, cue: "Cue") -> None:
         # A rehearsal, which shows nothing: loading the code takes longer than an edge can wait.
@@ -72,29 +67,37 @@ class Rules:
         self._read(self._values)
         while self._playing:  # from before a Ctrl-C or a crash
             self._player.release(self._playing.pop().effect)
-        self._apply(True)
+        for cue in self._cues:
+            if self._holds(cue):
+                self._playing.append(cue)
+                self._play(cue, 0 if self._names_a(cue, "Switch") else cue.fade_ms)
+        self._stale = False
         self._glide()
 
     def tick(self) -> None:
         """Call every 20 ms: knobs and faults give no interrupt, and one may get lost."""
         self._ticks = self._ticks + 1 & 7
-        if self._read(self._silent if self._ticks else self._values):
+        self._read(self._silent if self._ticks else self._values)
+        if self._stale or not self._ticks and self.settling_us():
             self._apply()
-            self._wake.set()  # listen() shows it, where a crash is caught
-        elif not self._ticks and self.settling_us():
-            self._wake.set()
+            if self._unshown or not self._ticks:
+                self._wake.set()  # listen() shows it, where a crash is caught
         self._glide()
 
-    def _apply(self, at_once: bool = False) -> None:
-        self._unshown = not at_once
+    def _apply(self) -> None:
+        self._stale = False
         for cue in self._cues:
-            if cue in self._playing and not self._holds(cue):
-                self._playing.remove(cue)
-                self._player.release(cue.effect, cue.fade_ms)
-        for cue in self._cues:
-            if cue not in self._playing and self._holds(cue):
-                self._playing.append(cue)
-                self._play(cue, 0 if at_once and self._names_a(cue, "Switch") else cue.fade_ms)
+            if self._holds(cue) != (cue in self._playing):
+                self._turn(cue)
+
+    def _turn(self, cue: "Cue") -> None:
+        self._unshown = True
+        if cue in self._playing:
+            self._playing.remove(cue)
+            self._player.release(cue.effect, cue.fade_ms)
+        else:
+            self._playing.append(cue)
+            self._play(cue, cue.fade_ms)
 
     def _play(self, cue: "Cue", fade_ms: int) -> None:
         # At priority 0 it would replace what is beneath, which has to come back.
@@ -103,7 +106,7 @@ class Rules:
     def distrust(self, everything: bool) -> None:
         """After a crash: drop what a program's inputs play, or else all of it."""
         self._cues = [c for c in self._cues if not (everything or self._names_a(c, "Virtual"))]
-        if self._dimmer and isinstance(self.inputs[self._dimmer], Virtual):
+        if self._dimmer and isinstance(self.inputs[self._dimmer.name], Virtual):
             self._dimmer = None
             self._player.panel.dimmer = 32768
         self.begin()
@@ -113,7 +116,7 @@ class Rules:
         soonest = 0
         for contact in self._contacts:
             wait_us = contact.settling_us()
-            if wait_us and not 0 < soonest < wait_us:
+            if wait_us and (wait_us < soonest or not soonest):
                 soonest = wait_us
         return soonest
 
@@ -129,8 +132,12 @@ class Rules:
             wait_us = self.settling_us()
             if 0 < wait_us < _WAIT_US and not 0 <= ticks_diff(ticks_ms(), waited) < _CALM_MS:
                 sleep_us(wait_us)  # a frame begun meanwhile would be in the way
+                wait_us = self.settling_us()
+                if wait_us < _TOGETHER_US:  # so that two switches start their effects in step
+                    sleep_us(wait_us)
                 waited = ticks_ms()
-            if self._read(self._values):
+            self._read(self._values)
+            if self._stale:
                 self._apply()
             if self._unshown:
                 self._unshown = False
@@ -141,39 +148,36 @@ class Rules:
                 await asyncio.sleep_ms(0)  # a flag that is set already would not yield
                 await flag.wait()
 
-    def _read(self, names: "Iterable[str]") -> bool:
-        """Take the inputs' values. True if a `when` may have to follow."""
-        changed, self._stale = self._stale, False
+    # These are small, so that calling them borrows no heap.
+
+    def _read(self, names: "list[str] | dict[str, int]") -> None:
         for name in names:
-            value = self.inputs[name].value
-            if value != self._values[name]:
-                self._values[name] = value
-                changed = True
-        if changed:
-            for cue in self._cues:
-                if self._holds(cue) != (cue in self._playing):
-                    return True
-        return False
+            self._take(name)
+
+    def _take(self, name: str) -> None:
+        value = self.inputs[name].value
+        if value != self._values[name]:
+            self._values[name], self._stale = value, True
 
     def _holds(self, cue: "Cue") -> bool:
         for tests in cue.when or ():
-            for name, wanted in tests:
-                value = self._values[name]
-                if not value if wanted is None else value != wanted:
-                    break
-            else:
+            if self._all_pass(tests):
                 return True
         return False
+
+    def _all_pass(self, tests: "list[tuple[str, int | None]]") -> bool:
+        for test in tests:
+            if not self._passes(test):
+                return False
+        return True
+
+    def _passes(self, test: "tuple[str, int | None]") -> bool:
+        name, wanted = test
+        return self._values[name] != 0 if wanted is None else self._values[name] == wanted
 
     def _names_a(self, cue: "Cue", kind: str) -> bool:
         return any(type(self.inputs[name]).__name__ == kind for name in _names(cue))
 
     def _glide(self) -> None:
-        if not self._dimmer:
-            return
-        goal = max(0, min(255, self._values[self._dimmer])) << 8
-        gap = goal - self._position
-        if gap:
-            near = self._position < 0 or abs(gap) < 32
-            self._position = goal if near else self._position + gap // 4
-            self._player.panel.dimmer = _even(self._position)
+        if self._dimmer:
+            self._dimmer.glide(self._values[self._dimmer.name])
