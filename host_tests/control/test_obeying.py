@@ -207,7 +207,7 @@ def test_the_tail_light(lamp):
     it.sim.at(2600, it.sim.contact(11).press)
     it.sim.at(2700, lambda: brake.tap(1000))
     idle, after = it.sample(2150, look=it.lights), it.sample(3750, look=it.lights)
-    frames = it.sample(*range(2738, 3700, 20), look=it.lights)
+    frames = it.sample(*range(2748, 3700, 20), look=it.lights)
     it.run(3800)
     assert not any(idle[0][:48] + idle[0][112:144] + after[0][112:144])
     assert {round(ma, 1) for frame in frames for ma in frame[112:144]} == {49.6}

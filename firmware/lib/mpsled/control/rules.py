@@ -18,9 +18,9 @@ if TYPE_CHECKING:
 
     Input = Switch | Knob | Virtual | Fault
 
-_WAIT_US = const(7000)  # the longest debouncing that is waited out, and not slept through
+_WAIT_US = const(10_000)  # the longest debouncing that is waited out, and not slept through
 _TOGETHER_US = const(1500)
-_CALM_MS = const(50)  # between two such waits
+_CALM_MS = const(20)  # between two such waits
 
 
 def _names(cue: "Cue") -> "list[str]":
@@ -130,13 +130,10 @@ class Rules:
         while True:
             flag.clear()
             wait_us = self.settling_us()
-            if 0 < wait_us < _WAIT_US and not 0 <= ticks_diff(ticks_ms(), waited) < _CALM_MS:
-                sleep_us(wait_us)  # a frame begun meanwhile would be in the way
-                wait_us = self.settling_us()
-                if wait_us < _TOGETHER_US:  # so that two switches start their effects in step
-                    sleep_us(wait_us)
-                waited = ticks_ms()
             self._read(self._values)
+            if wait_us and not 0 <= ticks_diff(ticks_ms(), waited) < _CALM_MS:
+                wait_us = self._wait_out(wait_us)
+                waited = ticks_ms()
             if self._stale:
                 self._apply()
             if self._unshown:
@@ -147,6 +144,19 @@ class Rules:
             else:
                 await asyncio.sleep_ms(0)  # a flag that is set already would not yield
                 await flag.wait()
+
+    def _wait_out(self, wait_us: int) -> int:
+        """Block while a contact settles, since a frame begun meanwhile would be in its way.
+
+        One that follows closely is waited for too, so that their effects start in step.
+        """
+        left_us = _WAIT_US
+        while 0 < wait_us < (min(left_us, _TOGETHER_US) if self._stale else left_us):
+            sleep_us(wait_us)
+            left_us -= wait_us
+            wait_us = self.settling_us()
+            self._read(self._values)
+        return wait_us
 
     # These are small, so that calling them borrows no heap.
 
