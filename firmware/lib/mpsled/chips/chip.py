@@ -44,7 +44,7 @@ class Chip:
         self.state = state = self.plan(address, r_iset, settings)
         state.chip = self
         self.address = address
-        self.r_iset = state.r_iset
+        self.r_iset = r_iset and round(r_iset)
         self.max_duty = self.part.max_duty
         self._duties = state.buffered
         if bus is not _NO_BUS:

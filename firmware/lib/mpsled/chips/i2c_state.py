@@ -4,7 +4,7 @@ from micropython import const
 
 from ..bus.i2c import I2CLink, buffer
 from ..checks import pick
-from .kernels import pack
+from .kernels_burst import pack
 from .part import SWITCH
 from .state import State
 

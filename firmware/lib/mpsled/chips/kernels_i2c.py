@@ -4,7 +4,8 @@ import micropython
 from micropython import const
 
 from ..bus.i2c import buffer, views
-from .kernels import commit, pack
+from .kernels import commit
+from .kernels_burst import pack
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ _WRITE_FAILED = const(2)
 @micropython.viper
 def send_frames(states: object, at: int, values: object, first: int) -> int:
     """See State.shortcut. A wary guard's witness is read here, and left to it only if suspect."""
-    bus = states[at].link.bus
+    bus = states[at].shortcut[0]
     out = ptr8(buffer)
     sized = views
     end = int(len(states))

@@ -32,7 +32,7 @@ def next_write(unsent: int, burst: int) -> int:
 @micropython.viper
 def send_frames(states: object, at: int, values: object, first: int) -> int:
     """See State.shortcut. Each chip is got ready while the one before is still on the wire."""
-    port = states[at].link.bus
+    port = states[at].shortcut[0]
     wire = port.wire
     relay = port.relay
     burst = int(port.burst)

@@ -75,6 +75,7 @@ class State:
             """Put a flag register into `found`: open, short, and the bits of flags.KINDS."""
 
     chip: object = None  # the driver
+    deep: "Deep | None" = None
     line: "Line | None" = None  # its enable pin
     flags: "Flags | None" = None  # see flags.of()
     watcher: "Watcher | None" = None
@@ -90,13 +91,12 @@ class State:
         if type(address) is not int or address not in known:
             raise refuse("address", address, f"from {label % known[0]} to {label % known[-1]}")
         self.part = part
-        self.r_iset = None
         self.full_ua = 0 if ohms else part.max_ma * 1000  # 0 while it is unknown
         if r_iset is not None:
             if not ohms:
                 raise refuse("r_iset", r_iset, "None")
             name = f"r_iset (ohms, for at most {part.max_ma} mA)"
-            self.r_iset = r_iset = round(number(name, r_iset, *ohms))
+            r_iset = round(number(name, r_iset, *ohms))
             self.full_ua = (part.ma_kohm * 500_000 + r_iset // 2) // r_iset * 2  # stays small
         self.asked = settings = dict(settings)
         self.link = self.make_link(address, settings.pop("burst", None) if part.max_hz else None)
@@ -106,7 +106,6 @@ class State:
         self.regs[part.control] |= part.enable_bit
         self.analog = bytearray([part.power_on_code] * part.channels)  # the user's codes
         self.codes = self.analog  # those in force, which differ only under deep dimming
-        self.deep: "Deep | None" = None
         self.edits = 0  # changes whenever settings or currents do
         self.guard: "Watcher | None" = None  # the watcher, while it must look before each write
         self.witness = 0  # of a wary guard: a register, and above it its power-on value

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _LOOK = (Watch.check_settings, Watch.check_flags)  # the steps that a fault asks for
 _HOLD_US = const(400)  # after this long, other tasks run before the next step
-_GLANCES_US = const(900)  # or before the next chip, if a glance has done for the last
+_GLANCES_US = const(600)  # or before the next chip, if a glance has done for the last
 _BUSY_US = const(4000)  # other tasks that take this long twice running leave no idle time
 _REST_MS = const(10)  # between two passes that a fault asks for
 # An offline chip is tried after 1, 2 and then every 3 half periods: back within two periods.
@@ -129,9 +129,9 @@ class FaultMonitor:
         self._warm = False  # a chip may be in a hot spell
         wake = self._wake
         self._watches = [Watch(chip, _steps_for(chip), wake) for chip in chips]
-        for watch in self._watches:
+        for chip in chips:
             try:
-                watch.chip.configure(**(watch.state.part.fault_pin if self._pins else {}))
+                chip.configure(**(chip.part.fault_pin if self._pins else {}))
             except OSError:
                 pass  # it stays pending, and the first pass reports the chip
 
@@ -251,15 +251,15 @@ class FaultMonitor:
             watch.failed = False
             if not watch.offline:
                 watch.offline = True
-                self._emit(watch.chip, "offline", None)
+                self._emit(watch, "offline", None)
         if (watch.offline or watch.reset) and not watch.lapsed:
             offline, reset = watch.offline, watch.reset
             watch.offline = watch.reset = False
             watch.misses = 0
             if offline:
-                self._emit(watch.chip, "online", None)
+                self._emit(watch, "online", None)
             if reset:
-                self._emit(watch.chip, "reset", None)
+                self._emit(watch, "reset", None)
         if watch.flags.stirring or watch.spell:
             self._announce(watch, done)
             if done and end_of_period:
@@ -275,12 +275,12 @@ class FaultMonitor:
             begun = watch.flags.begun(word)
             for bit in range(16 if begun else 0):
                 if begun >> bit & 1 and word == OTHER:
-                    self._emit(watch.chip, KINDS[bit], None)
+                    self._emit(watch, KINDS[bit], None)
                 elif begun >> bit & 1:
-                    self._emit(watch.chip, "short" if word == SHORT else "open", bit)
+                    self._emit(watch, "short" if word == SHORT else "open", bit)
 
-    def _emit(self, chip: "Chip", kind: str, channel: "int | None") -> None:
-        event = Event(chip, kind, channel)
+    def _emit(self, watch: Watch, kind: str, channel: "int | None") -> None:
+        event = Event(watch.state.chip, kind, channel)  # type: ignore[arg-type]
         if self.on_event is not None:
             try:
                 self.on_event(event)

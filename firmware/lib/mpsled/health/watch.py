@@ -30,7 +30,6 @@ class Watch:
     _lit = 0
 
     def __init__(self, chip: "Chip", steps: "tuple[Step, ...]", wake: "Callable[[], None]") -> None:
-        self.chip = chip
         self.steps = steps
         self.state = state = chip.state
         self.flags = flags.of(state)
