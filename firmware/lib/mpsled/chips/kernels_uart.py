@@ -48,7 +48,7 @@ def send_frames(states: object, at: int, values: object, first: int) -> int:
             shortcut = state.shortcut
             if not shortcut or shortcut[0] is not port:
                 break
-            _, address, buffered, shown = shortcut
+            _, address, buffered, shown, _ = shortcut
             unsent = int(commit(values, first, buffered, shown, 16))
             while unsent:
                 write = int(next_write(unsent, burst))

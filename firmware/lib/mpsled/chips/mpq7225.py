@@ -69,7 +69,7 @@ class MPQ7225State(State):
         return send_frames
 
     def make_shortcut(self) -> "tuple[object, ...]":
-        return self.link.bus, self.link.address, self.buffered, self.shown
+        return self.link.bus, self.link.address, self.buffered, self.shown, self._given
 
     def wanted(self, register: int) -> int:
         # Under a monitor, the unused auto-dimming speed is moved off its power-on value. A reset

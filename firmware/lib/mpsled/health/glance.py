@@ -9,7 +9,6 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ..chips.mpq7225 import MPQ7225State
 
-_DEV_CFG_2 = const(0x02)
 _CH1_PWM = const(0x07)
 
 # In the kernel's result.
@@ -23,7 +22,7 @@ def glance(watch: Watch) -> "bool | None":
     if state.shortcut is None or not state.link.burst_read:
         return None
     channel = watch.next and watch.next - _CH1_PWM
-    result = read_mpq7225(state, state.wanted(_DEV_CFG_2), channel)
+    result = read_mpq7225(state, channel)
     if result:
         _hand_over(watch, state, result)
         return None

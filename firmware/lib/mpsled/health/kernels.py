@@ -24,13 +24,13 @@ _FLAGS = const(0x20)  # with an outcome they were lost; without, some are set, i
 
 
 @micropython.viper
-def read_mpq7225(state: object, control: int, channel: int) -> int:
+def read_mpq7225(state: object, channel: int) -> int:
     """Read the settings, four channel registers and the flags. Return 0 if all is well.
 
     `channel` counts the duties, and on from 16 the codes. Each reply is compared while the next is
     on the wire. The flags go last, and only if the settings are right, as reading clears them.
     """
-    port, address, _, shown = state.shortcut
+    port, address, _, shown, settings = state.shortcut
     wire = port.wire
     relay = port.relay
     words = port.words
@@ -39,14 +39,15 @@ def read_mpq7225(state: object, control: int, channel: int) -> int:
     if outcome:
         return outcome
     got = ptr16(words)
-    regs = ptr16(state.regs)
+    regs = ptr16(settings)
     duties = ptr16(shown)
     codes = ptr8(state.codes)
 
     outcome = int(relay(wire, head, head, _CH1_PWM + channel, words, 0))
     if outcome:
         return outcome
-    wrong = (got[_DEV_CFG_1] ^ regs[_DEV_CFG_1]) & 0xFF03 | (got[_DEV_CFG_2] ^ control) & 0xDF83
+    wrong = (got[_DEV_CFG_1] ^ regs[_DEV_CFG_1]) & 0xFF03  # the bits that hold a setting
+    wrong |= (got[_DEV_CFG_2] ^ regs[_DEV_CFG_2]) & 0xDF83
     wrong |= got[_CH_EN] ^ regs[_CH_EN]
 
     outcome = int(relay(wire, head, 0 if wrong else head, _DIAG_STAT_1, words, 0))

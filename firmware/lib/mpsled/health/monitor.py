@@ -72,6 +72,13 @@ def _attempt(watch: Watch, step: "Step") -> "bool | None":
         return False
 
 
+def _any_offline(watches: "list[Watch]") -> bool:
+    for watch in watches:
+        if watch.offline:
+            return True
+    return False
+
+
 def _any_spell(watches: "list[Watch]") -> bool:
     for watch in watches:
         if watch.spell:
@@ -240,8 +247,11 @@ class FaultMonitor:
             if not by_clock:
                 await sleep_ms(_REST_MS)
                 continue
-            due = ticks_add(due, (self._period_ms + half) // 2)
-            half ^= 1
+            if half or _any_offline(self._watches):  # only those are tried between two periods
+                due = ticks_add(due, (self._period_ms + half) // 2)
+                half ^= 1
+            else:
+                due = ticks_add(due, self._period_ms)
             if ticks_diff(due, ticks_ms()) < -self._period_ms:
                 due = ticks_ms()
             await sleep_ms(max(0, ticks_diff(due, ticks_ms())))
