@@ -63,3 +63,12 @@ def test_buses_may_alternate_and_a_chip_may_have_something_pending(sim):
     assert group.show(frame)
     assert [model.duty(i) for chip, model in pairs for i in range(len(chip))] == list(frame)
     assert all(chip.state.settled() for chip, _ in pairs)
+
+
+def test_plain_values_stay_plain_on_a_chip_that_another_group_has_made_deep(sim):
+    group, models, _ = row(sim, "MPQ3326B")
+    deep = ChipGroup(group.chips[1:2], deep=True)
+    for value in (30_000, 40_000):
+        assert deep.show(array("H", [value] * 16)) and models[1].duty(0) == value // 16
+        frame = array("H", range(value // 16, value // 16 + 48))
+        assert group.show(frame) and duties(models) == list(frame)

@@ -90,13 +90,14 @@ def borrowers(source: Path) -> dict[tuple[int, str], int]:
     functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
     module = _Reader(compile_file(source, "armv6m"))
     module.skip_tables()
-    found = {}
+    found: dict[tuple[int, str], int] = {}
     for words, line in map(_measure, module.functions()):
         around = [f for f in functions if f.body[0].lineno <= line <= (f.end_lineno or 0)]
         if words > LIMIT and around:
             innermost = around[-1]
-            start = min(node.lineno for node in [innermost, *innermost.decorator_list])
-            found[start, innermost.name] = words
+            start = min([innermost.lineno] + [node.lineno for node in innermost.decorator_list])
+            place = start, innermost.name  # a comprehension counts as its function
+            found[place] = max(words, found.get(place, 0))
     return found
 
 

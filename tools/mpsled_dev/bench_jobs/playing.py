@@ -28,7 +28,7 @@ def watch_it_play(pico: Pico, after_ms: int) -> tuple[float, float]:
     """The percentage of time for which the core sleeps, and the whole frames in a second."""
     asleep: list[bool] = []
     requests = pico.uarts[0].requests
-    writes = []
+    writes: list[bytes] = []
 
     def sample() -> None:
         if not asleep:

@@ -31,8 +31,8 @@ class Deep:
         self._values = array("H", state.shown)
         together = part.channels if part.code_stride == 1 else 0
         self._layout = bytearray((part.code_register, together, part.duty_low_bits, part.sinks))
-        state.go_deep(self)
         self.resume(state.analog)
+        state.go_deep(self)
 
     def resume(self, codes: bytearray) -> None:
         """Go on from the light that these codes give with the shown duties."""
@@ -64,15 +64,24 @@ class Deep:
             if state.buffered[i] == before[i]:
                 state.buffered[i] = state.shown[i]
 
+    def recipe(self) -> "tuple[object, ...]":
+        """The deep form of an I2C state's shortcut."""
+        taking = (split, self._buffers, len(self._values), self._per)
+        return taking + (pack, self._state.codes, self._layout)
+
     def flush(self, unsent: int) -> None:
-        state = self._state
-        size = pack(buffer, state.shown, state.codes, self._layout, unsent)
-        if state.link.burst_write:
-            state.link.send(size)
+        size = pack(buffer, self._state.shown, self._state.codes, self._layout, unsent) & 0xFF
+        if self._state.link.burst_write:
+            self._state.link.send(size)
         else:
-            first = buffer[0]
-            for i in range(size - 1):
-                state.link.write(first + i, buffer[i + 1])
+            self._send_singly(size)
+
+    def _send_singly(self, size: int) -> None:
+        register = buffer[0]
+        at = 1
+        while at < size:
+            self._state.link.write(register + at - 1, buffer[at])
+            at += 1
 
     def _guess_ceilings(self) -> None:
         """An adopted channel may have been deep in the dark, where its code is not its current.

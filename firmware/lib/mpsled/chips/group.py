@@ -73,7 +73,9 @@ class ChipGroup:
         reached = True
         at = 0
         while at < len(self._states):
-            if self._states[at].shortcut is None:
+            state = self._states[at]
+            # A deep chip's shortcut is for deep values.
+            if state.shortcut is None or state is self._takers[at] and state.deep:
                 reached = self._deliver(at, values) and reached
                 at += 1
             else:

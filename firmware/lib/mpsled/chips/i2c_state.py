@@ -4,6 +4,7 @@ from micropython import const
 
 from ..bus.i2c import I2CLink, buffer
 from ..checks import pick
+from .kernels import commit
 from .kernels_burst import pack
 from .part import SWITCH
 from .state import State
@@ -57,13 +58,18 @@ class I2CState(State):
         self._layout = bytearray(
             (part.duty_register, part.duty_stride, part.duty_low_bits, part.sinks, reach)
         )
-        if self.deep or not (link.burst_write and hasattr(link.bus, "readfrom_mem_into")):
+        if not (link.burst_write and hasattr(link.bus, "readfrom_mem_into")):
             return None
-        duties = (self.buffered, self.shown, part.channels)
-        return (link.bus, link.address) + duties + (self._given_codes, self._layout)
+        taking = (commit, self.buffered, self.shown, part.channels)
+        recipe = (
+            self.deep.recipe() if self.deep else taking + (pack, self._given_codes, self._layout)
+        )
+        return (link.bus, link.address, self.shown, part.channels) + recipe
 
     def _send_singly(self, size: int) -> None:
-        first = buffer[0]
-        for i in range(size - 1):
-            if i % self.part.duty_stride < 2:  # skip the current register between two duties
-                self.link.write(first + i, buffer[i + 1])
+        register = buffer[0]
+        at = 0
+        while at < size - 1:
+            if at % self.part.duty_stride < 2:  # skip the current register between two duties
+                self.link.write(register + at, buffer[at + 1])
+            at += 1

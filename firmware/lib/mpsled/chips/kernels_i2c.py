@@ -4,8 +4,6 @@ import micropython
 from micropython import const
 
 from ..bus.i2c import buffer, views
-from .kernels import commit
-from .kernels_burst import pack
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -22,6 +20,7 @@ _WRITE_FAILED = const(2)
 def send_frames(states: object, at: int, values: object, first: int) -> int:
     """See State.shortcut. A wary guard's witness is read here, and left to it only if suspect."""
     bus = states[at].shortcut[0]
+    depth = states[at].shortcut[4]
     out = ptr8(buffer)
     sized = views
     end = int(len(states))
@@ -33,8 +32,10 @@ def send_frames(states: object, at: int, values: object, first: int) -> int:
             shortcut = state.shortcut
             if not shortcut or shortcut[0] is not bus:
                 break
-            _, address, buffered, shown, count, codes, layout = shortcut
-            unsent = int(commit(values, first, buffered, shown, count))
+            _, address, shown, count, take, a, b, c, pack, codes, layout = shortcut
+            if take is not depth:
+                break
+            unsent = int(take(values, first, a, b, c))  # commit(), or deep dimming's split()
             witness = int(state.witness) if unsent else 0
             register = witness & 0xFF
             power_on = witness >> 8

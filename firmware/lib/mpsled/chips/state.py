@@ -210,7 +210,7 @@ class State:
 
     def go_deep(self, deep: "Deep") -> None:
         self.deep = deep
-        self.shortcut = self._shortcut = None
+        self.shortcut, self._shortcut = None, self.make_shortcut()
 
     def resend(self) -> None:
         """Doubt every channel's duty and analog code."""
