@@ -70,6 +70,9 @@ class Live:
         if "universe" in options:
             name += f" universe {options['universe']}"
         stream = Stream(name if zone is None else f"{name} to {target.name}", target, options)
+        # A rehearsal, which shows nothing: loading the code would hold up the first packet.
+        self._player.play(stream, target, priority=stream.priority)
+        self._player.release(stream)
         receiver.add(stream)
         self.streams.append(stream)
         return stream
