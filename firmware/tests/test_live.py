@@ -43,8 +43,11 @@ def lit(model):
     return [i for i in range(8) if model.duty(i)]
 
 
-@unittest.skipUnless(sys.platform in ("linux", "darwin"), "the simulated network needs more RAM")
+on_a_computer = unittest.skipUnless(sys.platform in ("linux", "darwin"), "a board lacks the RAM")
+
+
 class Streams(unittest.TestCase):
+    @on_a_computer
     def test_waiting_for_packets_allocates_nothing(self):
         for protocol, (port, header) in PROTOCOLS.items():
             with Sim() as sim:
@@ -58,6 +61,7 @@ class Streams(unittest.TestCase):
                     micropython.heap_unlock()
                 self.assertEqual(lit(model), [2, 5])
 
+    @on_a_computer
     def test_damaged_packets_from_many_senders_leave_the_heap_as_it_was(self):
         def storm(rounds):
             for turn in rounds:
@@ -82,6 +86,7 @@ class Streams(unittest.TestCase):
                 self.assertTrue(stream.taken > 50 and stream.dropped > 50)
                 self.assertEqual(lit(model), [])
 
+    @on_a_computer
     def test_dmx_frames_allocate_nothing(self):
         with Sim() as sim:
             live, stream, model = lamp(sim, "dmx", pin=9, address=509)
