@@ -15,7 +15,7 @@ from mpsled_tools.stage import TICK_MS, Stage
 
 _TICKS_A_FRAME = 4
 # Few, so that most lamps stay as they were in the frame before and cost no bytes.
-_LEVELS = 12
+_LEVELS = 10
 _HUE_STEP = 15
 _CAPTIONS = 4
 
@@ -133,13 +133,12 @@ def _text(text: str, colour: Colour) -> Image.Image:
 
 @cache
 def _lamp(colour: Colour, broken: bool) -> Image.Image:
-    """A disc in two rings of glow. A smooth glow would make the file several times larger."""
+    """A disc in a ring of glow. A smooth glow would make the file several times larger."""
     image = Image.new("RGB", (_CELL, _CELL), _BACKGROUND)
-    draw = ImageDraw.Draw(image)
-    for inset, share in ((2, 0.12), (4, 0.36), (6, 1)):
-        if share == 1 or any(colour):
-            fill = picture.mix(_BACKGROUND, picture.in_housing(colour), share)
-            draw.ellipse((inset, inset, _CELL - 1 - inset, _CELL - 1 - inset), fill)
+    draw, lit = ImageDraw.Draw(image), picture.in_housing(colour)
+    if any(colour):
+        draw.ellipse((4, 4, _CELL - 5, _CELL - 5), picture.mix(_BACKGROUND, lit, 0.3))
+    draw.ellipse((6, 6, _CELL - 7, _CELL - 7), lit)
     if broken:
         near, far = 9, _CELL - 10
         draw.line((near, near, far, far), picture.RED, 2)
