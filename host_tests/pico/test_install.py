@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import shutil
 import subprocess
 import sys
 
@@ -63,19 +64,6 @@ def small_package(tmp_path, monkeypatch):
     (tmp_path / "main.py").write_text("# mpsled controller\nimport mpsled\nprint('started')\n")
     monkeypatch.setattr(paths, "package_dir", lambda: tmp_path / "mpsled")
     monkeypatch.setattr(paths, "main_py", lambda: tmp_path / "main.py")
-
-
-def test_flash_installs_a_package_that_imports(capsys):
-    with Pico() as pico:
-        assert flash(pico, "pico_demo") == 0
-        found = files_on(pico)
-        assert pico.run("import mpsled\nprint(mpsled.Panel.__name__, mpsled.__file__)").split() == [
-            "Panel",
-            "/lib/mpsled/__init__.mpy",
-        ]
-    assert found.pop("lib/mpsled/installed.txt") and found.pop("board.json")
-    assert found == sizes(firmware_files() | {"main.py": paths.main_py().read_bytes()})
-    assert f"[{len(found) + 1}/{len(found) + 1}] /main.py" in capsys.readouterr().out
 
 
 def test_flash_removes_only_its_own_files_and_keeps_a_watchdog_fed(small_package, capsys):
@@ -165,40 +153,60 @@ def test_an_interrupted_flash_leaves_no_half_written_module(small_package, monke
         assert pico.run("import mpsled\nprint(len(mpsled.TABLE))") == "1536\n"
 
 
-def test_mip_installs_from_package_json():
-    with Pico() as pico:
-        with pico.serve() as port:
-            command = ["-m", "mpremote", "connect", port, "mip", "install", "./package.json"]
-            subprocess.run([sys.executable, *command], cwd=ROOT, check=True, timeout=1200)
-        sources = {s.relative_to(ROOT / "firmware"): s for s in paths.package_dir().rglob("*.py")}
-        assert files_on(pico) == {name.as_posix(): s.stat().st_size for name, s in sources.items()}
-        assert pico.run("from mpsled import Panel\nprint(Panel.__name__)") == "Panel\n"
+def test_mip_installs_folders_over_the_flat_package_as_the_manual_says(tmp_path):
+    # Copying every module takes the emulator many minutes, so this takes one from each folder.
+    listed = json.loads((ROOT / "package.json").read_text())
+    listed["urls"] = [pair for pair in listed["urls"] if pair[0].endswith("/__init__.py")]
+    (tmp_path / "package.json").write_text(json.dumps(listed))
+    shutil.copytree(ROOT / "firmware/lib", tmp_path / "firmware/lib")
+    steps = re.search(r"```sh\n(mpremote rm.*?)```", (ROOT / "docs/install.md").read_text(), re.S)
+    with Pico({"lib/mpsled/__init__.mpy": b"M", "lib/mpsled/_colour.py": b"1/0"}) as pico:
+        for tool, *words in map(str.split, steps[1].splitlines()):
+            with pico.serve() as port:
+                command = [sys.executable, "-m", tool, "connect", port, *words]
+                subprocess.run(command, cwd=tmp_path, check=True, timeout=600)
+        assert files_on(pico) == {
+            f"lib/{name}": (ROOT / source).stat().st_size for name, source in listed["urls"]
+        }
+        code = "import mpsled.control.live as live\nprint(live.__file__)"
+        assert pico.run(code) == "/lib/mpsled/control/live/__init__.py\n"
 
 
-def test_the_board_runner_reports_failures_outlasts_a_watchdog_and_tidies_up(tmp_path, capsys):
+def test_the_board_runner_reports_failures_outlasts_a_watchdog_and_tidies_up(
+    small_package, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setattr(board_tests, "package_dir", paths.package_dir)
+    (tmp_path / "tests").mkdir()
     tests = {
-        "test_a": "import mpsled_sim; mpsled_sim.install(); from mpsled import MPQ7225",
+        "test_a": "import mpsled_sim; mpsled_sim.install(); from mpsled import TABLE",
         "test_b": "import sys, time; time.sleep(9); self.assertFalse('test_a' in sys.modules)",
         "test_c": "self.assertEqual(1, 2)",
     }
     for name, body in tests.items():
-        (tmp_path / f"{name}.py").write_text(CASE + body)
+        (tmp_path / f"tests/{name}.py").write_text(CASE + body)
     files = {"main.py": GUARDED, "lib/mpsled/__init__.py": b"raise ImportError"}
     with Pico(files) as pico:
         pico.wait(200)
         with pico.serve() as port:
-            assert board_tests.run(port, tests=tmp_path) == 1
+            assert board_tests.run(port, tests=tmp_path / "tests") == 1
         assert files_on(pico) == sizes(files)
     output = capsys.readouterr().out
     assert "test_c: 0 passed, 1 failed" in output
     assert output.endswith("\n2 passed, 1 failed, 0 skipped\n"), output
 
 
-def test_flash_breaks_into_the_real_controller_and_restarts_it():
+def test_flash_breaks_into_the_real_controller_completes_it_and_restarts_it():
     config = json.loads(paths.find_board("pico_demo").read_text()) | {"watchdog_ms": 2000}
-    installed = {"board.json": json.dumps(config).encode(), "main.py": paths.main_py().read_bytes()}
-    with Pico(firmware_files() | installed) as pico:
+    whole = firmware_files() | {"main.py": paths.main_py().read_bytes()}
+    # Copying every module takes the emulator many minutes, so only one folder is left to copy.
+    installed = {name: content for name, content in whole.items() if "/repl/" not in name}
+    with Pico(installed | {"board.json": json.dumps(config).encode()}) as pico:
         assert starts(pico)
         assert flash(pico, "pico_tail_light") == 0
         assert starts(pico)
-        assert files_on(pico)["board.json"] == paths.find_board("pico_tail_light").stat().st_size
+        found = files_on(pico)
+        code = "import mpsled.repl.scan as scan\nprint(scan.__file__)"
+        assert pico.run(code) == "/lib/mpsled/repl/scan.mpy\n"
+    assert found.pop("lib/mpsled/installed.txt")
+    assert found.pop("board.json") == paths.find_board("pico_tail_light").stat().st_size
+    assert found == sizes(whole)
