@@ -1,11 +1,15 @@
 """UartCan: frames, errors, options and broadcasts."""
 
+import sys
+
 import pytest
 from crccheck.crc import Crc, Crc8Nrsc5
 from driver_bench import Bench
+from machine import UART
 
 from mpsled import BusError, UartCan
 from mpsled.bus.crc_tables import TABLES
+from mpsled.bus.uart_port import rp2040_block
 
 ports = pytest.mark.parametrize("sim", ["rp2", "esp32"], indirect=True)
 
@@ -155,6 +159,7 @@ def test_bad_arguments_send_nothing(b):
         lambda: UartCan(b.port, 149_999),
         lambda: UartCan(b.port, 2_000_001),
         lambda: UartCan(b.port, crc="big"),
+        lambda: UartCan(b.port, registers="no"),
         lambda: UartCan(None),
         lambda: b.bus.read(16, 0),
         lambda: b.bus.read(3, 0, 3),
@@ -220,3 +225,21 @@ def test_a_failed_fill_stays_pending_as_a_whole(b, after):
     b.wire.heal()
     chip.show()
     assert b.model.lights() == b.light([9] * 16)
+
+
+@pytest.mark.parametrize(
+    "machine, mpy, block",
+    [
+        ("Raspberry Pi Pico with RP2040", 0x1306, 1),
+        ("Raspberry Pi Pico with RP2040", 0x0306, None),  # built without the native emitter
+        ("Raspberry Pi Pico2 with RP2350", 0x1F06, None),
+        ("Raspberry Pi Pico2 with RP2350-RISCV", 0x2F06, None),
+        ("RP2040-shaped board with RP2350", 0x1F06, None),
+        ("Generic ESP32 module with ESP32", 0x2B06, None),
+    ],
+)
+def test_only_an_rp2040_has_its_registers_worked(sim, monkeypatch, machine, mpy, block):
+    monkeypatch.setattr(sys.implementation, "_machine", machine, raising=False)
+    monkeypatch.setattr(sys.implementation, "_mpy", mpy, raising=False)
+    monkeypatch.setattr(UART, "__str__", lambda uart: "UART(1, baudrate=115200)", raising=False)
+    assert rp2040_block(UART(1)) == block

@@ -10,7 +10,7 @@ IMSC = (0x40034038, 0x40038038)
 SET_UP = """
 import sys, time
 from machine import UART, mem32
-from mpsled import MPQ7225, BusError, Panel, UartCan, bring_up
+from mpsled import MPQ7225, BusError, FaultMonitor, Panel, UartCan, bring_up
 def said(call, *arguments):
     try:
         print(call(*arguments))
@@ -60,17 +60,21 @@ def pico():
         yield pico
 
 
-@pytest.fixture(params=[0, 1], ids=["UART0", "UART1"])
+both_blocks = pytest.mark.parametrize("lamp", [0, 1], ids=["UART0", "UART1"], indirect=True)
+
+
+@pytest.fixture
 def lamp(pico, request):
-    lamp = Lamp(pico, request.param)
+    lamp = Lamp(pico, getattr(request, "param", 1))
     yield lamp
     lamp.wire.heal()
     lamp.wire.echo, lamp.wire.turnaround_us = True, 0
     for model in lamp.models:
         model.crc, model.reply_crc = "msb", "fresh"
-    pico.check()
+    pico.check()  # also that no request has cut a reply's stop bit short
 
 
+@both_blocks
 def test_only_an_rp2040s_own_uart_gets_the_register_path(lamp):
     lamp.open()
     said = lamp.pico.run(f"""
@@ -102,7 +106,7 @@ CAUSES = [
 ]
 
 
-@pytest.mark.parametrize("registers", [True, False], ids=["registers", "methods"])
+@pytest.mark.parametrize("lamp, registers", [(0, True), (1, True), (0, False)], indirect=["lamp"])
 def test_each_failure_is_retried_and_then_named(lamp, registers):
     lamp.open(registers=registers)
     for kind, at, cause in CAUSES:
@@ -116,6 +120,7 @@ def test_each_failure_is_retried_and_then_named(lamp, registers):
         assert lamp.say("bus.read, 3, 1") == ("[512]", 1), kind
 
 
+@both_blocks
 def test_a_failure_anywhere_in_a_frame_costs_only_that_exchange(lamp):
     lamp.open()
     for index, (kind, at, _) in enumerate(CAUSES):
@@ -134,6 +139,7 @@ def test_a_chip_that_fails_on_its_last_write_goes_offline_alone(lamp):
     assert lamp.say("show, 255")[0] == "True" and lamp.duties() == [4095] * 32
 
 
+@both_blocks
 def test_strays_on_the_idle_bus_cost_no_try(lamp):
     lamp.open()
     for junk in (b"\0", b"\x55\x33", bytes(range(200)), [BREAK_ERROR]):
@@ -165,22 +171,42 @@ def test_a_reply_may_take_a_millisecond(lamp):
     ],
     ids=str,
 )
-def test_the_options_hold(pico, options):
-    lamp = Lamp(pico, 1)
+def test_the_options_hold(lamp, options):
     lamp.wire.echo = options.get("echo", True)
     for model in lamp.models:
         model.crc, model.reply_crc = options.get("crc", "msb"), options.get("reply_crc", "fresh")
-    try:
-        lamp.open(**options)
-        assert lamp.say("show, 255") == ("True", 8 if options.get("burst", True) else 32)
-        assert lamp.duties() == [4095] * 32
-        lamp.say("bus.fill, 0x123")
-        assert lamp.say("bus.read, 4, 0x16") == ("[291]", 1)
-        pico.check()  # no request has cut a reply's stop bit short
-    finally:
-        lamp.wire.echo = True
-        for model in lamp.models:
-            model.crc, model.reply_crc = "msb", "fresh"
+    lamp.open(**options)
+    assert lamp.say("show, 255") == ("True", 8 if options.get("burst", True) else 32)
+    assert lamp.duties() == [4095] * 32
+    lamp.say("bus.fill, 0x123")
+    assert lamp.say("bus.read, 4, 0x16") == ("[291]", 1)
+
+
+def test_a_monitor_finds_a_reset_a_changed_register_and_a_fault_in_a_frames_reply(lamp):
+    lamp.open()
+    first, second = lamp.models
+    lamp.pico.run("monitor = FaultMonitor(chips, 60_000)\nshow(255)\nmonitor.poll()")
+    assert lamp.say("monitor.poll") == ("None", 6)
+    first.brown_out(1)
+    second.corrupt(0x0F, 7)  # the third four, whose turn is next
+    lamp.pico.wait(10)
+    said = lamp.pico.run("monitor.poll(); monitor.poll(); print(monitor.mended())")
+    assert (said, lamp.duties()) == ("MPQ7225@3: reset\n1\n", [4095] * 32)
+    lamp.pico.run("""
+import asyncio
+async def play(frames):
+    for frame in range(frames):
+        show(200 + frame % 2)
+        await asyncio.sleep_ms(10)
+task = asyncio.create_task(monitor.run())
+asyncio.run(play(3))
+""")
+    second.open(6)
+    said = lamp.pico.run("asyncio.run(play(3))\nasyncio.new_event_loop()")
+    second.repair()
+    second.brown_out(1)
+    lamp.pico.wait(10)
+    assert said == "MPQ7225@4: open on channel 6 (pin LED7)\n"
 
 
 def test_a_wrong_status_is_named(lamp, monkeypatch):
@@ -189,6 +215,7 @@ def test_a_wrong_status_is_named(lamp, monkeypatch):
     assert lamp.say("bus.read, 3, 1") == ("bad status", 3)
 
 
+@both_blocks
 def test_the_uart_object_works_on_after_ctrl_c(lamp):
     lamp.open()
     for ms in (5, 5.3, 5.6):

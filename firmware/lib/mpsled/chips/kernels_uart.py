@@ -3,8 +3,6 @@
 import micropython
 from micropython import const
 
-from .kernels import commit
-
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
@@ -48,7 +46,7 @@ def send_frames(states: object, at: int, values: object, first: int) -> int:
             shortcut = state.shortcut
             if not shortcut or shortcut[0] is not port:
                 break
-            _, address, buffered, shown, _ = shortcut
+            _, address, commit, buffered, shown, _ = shortcut
             unsent = int(commit(values, first, buffered, shown, 16))
             while unsent:
                 write = int(next_write(unsent, burst))

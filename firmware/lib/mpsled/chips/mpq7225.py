@@ -4,6 +4,7 @@ from micropython import const
 
 from ..bus.uart_port import UartLink
 from .chip import Chip
+from .kernels import commit
 from .kernels_uart import next_write, send_frames
 from .part import SWITCH, Choice, Part
 from .state import State
@@ -69,7 +70,7 @@ class MPQ7225State(State):
         return send_frames
 
     def make_shortcut(self) -> "tuple[object, ...]":
-        return self.link.bus, self.link.address, self.buffered, self.shown, self._given
+        return self.link.bus, self.link.address, commit, self.buffered, self.shown, self._given
 
     def wanted(self, register: int) -> int:
         # Under a monitor, the unused auto-dimming speed is moved off its power-on value. A reset

@@ -30,7 +30,7 @@ def read_mpq7225(state: object, channel: int) -> int:
     `channel` counts the duties, and on from 16 the codes. Each reply is compared while the next is
     on the wire. The flags go last, and only if the settings are right, as reading clears them.
     """
-    port, address, _, shown, settings = state.shortcut
+    port, address, _, _, shown, settings = state.shortcut
     wire = port.wire
     relay = port.relay
     words = port.words

@@ -132,7 +132,7 @@ class FaultMonitor:
         self._arrived: "asyncio.Event | None" = None
         for line in self._pins:
             line.init(line.IN, line.PULL_UP)
-        self._alarm: "asyncio.ThreadSafeFlag | asyncio.Event | None" = None  # while it runs
+        self._alarm: "asyncio.ThreadSafeFlag | asyncio.Event | None" = None
         self._warm = False  # a chip may be in a hot spell
         wake = self._wake
         self._watches = [Watch(chip, _steps_for(chip), wake) for chip in chips]
@@ -170,15 +170,18 @@ class FaultMonitor:
         """Poll every period, and at once when a pin or a reply shows a fault, until cancelled."""
         import asyncio
 
-        self._alarm = alarm = asyncio.ThreadSafeFlag() if self._pins else asyncio.Event()
-        listener = asyncio.create_task(self._patrol(alarm))
+        listener = None
         try:
+            if self._pins or any(w.state.part.bus == "uartcan" for w in self._watches):
+                self._alarm = asyncio.ThreadSafeFlag() if self._pins else asyncio.Event()
+                listener = asyncio.create_task(self._patrol(self._alarm))
             for line in self._pins:
                 line.irq(handler=self._pin_fell, trigger=line.IRQ_FALLING)
             await self._patrol(None)
         finally:
             self.release_pins()
-            listener.cancel()
+            if listener:
+                listener.cancel()
 
     def __aiter__(self) -> "FaultMonitor":
         return self
