@@ -1,6 +1,28 @@
-"""Gives back the RAM of modules that were needed only for setting up."""
+"""Keeps setting up from costing RAM afterwards."""
 
+import gc
 import sys
+
+from micropython import const
+
+_GARBAGE = const(24_000)  # bytes between two collections
+
+
+class Packing:
+    """Within this `with`, garbage is collected often, so that what stays lies close together.
+
+    Strewn over the heap, it would leave no room for the table of names, which grows in pieces of
+    up to 9 kB: an import would then fail with half the heap free.
+    """
+
+    def __enter__(self) -> None:
+        self._before = gc.threshold() if hasattr(gc, "threshold") else None
+        if self._before is not None:
+            gc.threshold(_GARBAGE)
+
+    def __exit__(self, *error: object) -> None:
+        if self._before is not None:
+            gc.threshold(self._before)
 
 
 def forget(names: str) -> None:

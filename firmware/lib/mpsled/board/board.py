@@ -1,11 +1,10 @@
 """Board: what a board file describes, checked whole before any pin is touched."""
 
-import gc
 import sys
 
 from micropython import const
 
-from ..memory import forget
+from ..memory import Packing, forget
 from .description import BoardError
 
 TYPE_CHECKING = const(False)
@@ -22,12 +21,11 @@ class Board:
     """From a file's path, or its parsed JSON. A fault is a ValueError that names the key."""
 
     def __init__(self, source: object = "board.json") -> None:
-        _collect()
-        from .build import build
-
-        _collect()
         try:
-            self.description, self.player = build(source)
+            with Packing():
+                from .build import build
+
+                self.description, self.player = build(source)
         except MemoryError:
             raise BoardError("the file needs more memory than this board has free")
         finally:
@@ -46,20 +44,15 @@ class Board:
     def start(self) -> None:
         """Open the buses and start the chips. One that is missing is left offline."""
         if not self.buses:
-            from .start import start
+            with Packing():
+                from .start import start
 
-            start(self)
+                start(self)
             _forget_modules()
             if _ON_DEVICE:  # the objects that were built from these now stand for them
                 spent = self.description
                 spent.buses, spent.chips, spent.zones, spent.pins = [], [], [], {}
                 spent.curve = ""
-
-
-def _collect() -> None:
-    """Keep what stays close together: MicroPython's table of names grows in pieces of 9 kB."""
-    if _ON_DEVICE:
-        gc.collect()
 
 
 def _forget_modules() -> None:
@@ -68,4 +61,3 @@ def _forget_modules() -> None:
         name = module[len("mpsled.") :]
         if module.startswith("mpsled.board.") and name not in ("board.board", "board.description"):
             forget(name)
-    _collect()

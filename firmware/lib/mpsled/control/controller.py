@@ -1,7 +1,6 @@
 """Controller: runs a board's effects, inputs and streams, and keeps the lamp safe."""
 
 import asyncio
-import gc
 import sys
 from time import ticks_diff, ticks_ms
 
@@ -11,7 +10,7 @@ from micropython import const
 from ..checks import refuse
 from ..health.monitor import FaultMonitor
 from ..light.effects import Solid
-from ..memory import forget
+from ..memory import Packing, forget
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -48,14 +47,6 @@ class Controller:
         self.crash: "BaseException | None" = None
         self.wifi: "WiFi | None" = None
         self.live: "Live | None" = None
-        board.start()
-        if described.wifi or described.live:
-            gc.collect()
-            from .network import connect
-
-            connect(self)
-        pins = [machine.Pin(pin) for pin in described.monitor.pins]
-        self.monitor = FaultMonitor(board.chips, described.monitor.period_ms, pins, on_event)
         self._cues = list(described.cues)  # those still to start
         self._rules: "Rules | None" = None
         self._memory: "Memory | None" = None
@@ -64,8 +55,16 @@ class Controller:
         self._tasks: "dict[asyncio.Task[object], Work]" = {}  # empty while it is stopped
         self._limit = _FULL
         self._age_ms = self._cooling_ms = 0
-        if described.inputs or any(cue.when for cue in self._cues):
-            self._take_inputs()
+        with Packing():
+            board.start()
+            if described.wifi or described.live:
+                from .network import connect
+
+                connect(self)
+            pins = [machine.Pin(pin) for pin in described.monitor.pins]
+            self.monitor = FaultMonitor(board.chips, described.monitor.period_ms, pins, on_event)
+            if described.inputs or any(cue.when for cue in self._cues):
+                self._take_inputs()
         forget(_SET_UP)
 
     @property
@@ -100,7 +99,8 @@ class Controller:
         await self._play(True)
 
     async def _play(self, guest: bool) -> None:
-        tasks = self._begin(guest)
+        with Packing():
+            tasks = self._begin(guest)
         try:
             last = ticks_ms()
             while True:
@@ -221,7 +221,6 @@ class Controller:
         self._follow_heat(step_ms)
 
     def _take_inputs(self) -> "Rules":
-        gc.collect()  # more names may need a new pool, of some kB in one piece
         from .rules import Rules
 
         self._rules = rules = Rules(self.board, self.monitor)
