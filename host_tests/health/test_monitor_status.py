@@ -99,3 +99,17 @@ def test_a_retried_frame_to_full_light_is_not_taken_for_a_reset(sim, kind, after
     assert panel.show()
     periods(2)
     assert (log, [model.duty(i) for i in range(16)]) == ([], [4095] * 16)
+
+
+@pytest.mark.parametrize("power", [True, False])
+def test_a_failed_frame_that_would_have_hidden_a_reset_does_not(sim, power):
+    chip, model = pair(sim, "MPQ3326B")
+    panel = Panel([chip])
+    log, periods = watch(sim, chip)
+    model.unplug(power)
+    panel.levels = bytes([255] + [100] * 15)  # full light on the witness's channel
+    assert not panel.show()
+    model.plug()
+    periods(3)
+    assert [kind for kind, _ in log] == ["offline", "online"] + ["reset"] * power
+    assert [model.duty(i) for i in range(16)] == list(chip)

@@ -186,8 +186,17 @@ class Watch:
     def _witness_is_reset(self) -> bool:
         register = self._witness
         if self.lapsed and register and self._agrees_at_power_on(register):
-            return False  # a frame that failed may have got that far; all is sent again anyway
+            # A frame that failed may have got that far, so it takes all the others to tell.
+            return self._places.first_changed(self.state) > 0 and self._all_at_power_on()
         return register > 0 and self._places.is_power_on(register, self.flags.read(register, 1)[0])
+
+    def _all_at_power_on(self) -> bool:
+        known = self._places
+        for register in range(len(known.kinds)):
+            if known.kinds[register]:
+                if not known.is_power_on(register, self.flags.read(register, 1)[0]):
+                    return False
+        return True
 
     def _agrees_at_power_on(self, register: int) -> bool:
         known = self._places
