@@ -196,3 +196,12 @@ def test_a_lost_chip_does_not_dim_a_reserved_zone(sim):
     for _ in range(3):
         assert not rig.panel.show()
         assert rig.duties()[:4] == [4095] * 4 and rig.total_ma() <= 300
+
+
+@pytest.mark.parametrize("deep", [False, True])
+def test_a_budget_that_exactly_carries_the_reserved_zones_is_enough(sim, deep):
+    rig = Rig(sim, deep=deep, budget_ma=200)
+    rig.panel.add_zone("brake", "0-3", reserve=True)  # 4 x 50 mA
+    rig.panel.fill(255)
+    rig.panel.show()
+    assert 199 < sum(rig.models[0].lights()[:4]) and rig.total_ma() <= 200

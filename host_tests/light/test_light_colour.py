@@ -284,3 +284,10 @@ def test_keyframes_pass_through_their_colours(sim):
         assert rig.levels()[:15] == pytest.approx(color * 5, abs=0.1)
     with pytest.raises(ValueError, match="has no colours"):
         player.play(effects.Keyframes(frames))
+
+
+def test_a_red_with_a_trace_of_green_does_not_dim_to_yellow(sim):
+    rig = Rig(sim, curve="log")
+    rig.panel.add_zone("z", "0-2", "RGB")
+    Player(rig.panel).play(effects.Solid(4, (255, 7, 0)), "z").wait()
+    assert rig.duties()[:3] == [1, 0, 0]

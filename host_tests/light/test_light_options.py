@@ -89,3 +89,48 @@ def test_a_subclass_keeps_its_own_arguments_and_attributes(rig):
     alarm.name, alarm.level = "flood", 51
     rig.player.play(alarm).wait(0)
     assert (alarm.name, rig.duties()[0]) == ("flood", 819)
+
+
+@pytest.mark.parametrize(("name", "value"), [("level", 0.5), ("color", 0), ("frames", [1])])
+@pytest.mark.parametrize("early", [False, True])
+@pytest.mark.parametrize("draws", [False, True])
+def test_a_subclass_may_use_an_options_name_for_itself(rig, name, value, early, draws):
+    kind = effects.Keyframes if name == "frames" else effects.Solid
+
+    class Mine(kind):
+        def __init__(self):
+            if early:
+                setattr(self, name, value)
+            super().__init__([(51, 10)] if name == "frames" else 51)
+            if not early:
+                setattr(self, name, value)
+
+        def check(self):
+            return "a program's own"
+
+        join = holds = check
+
+    if draws:
+        Mine.__call__ = lambda self, zone, ms: kind.__call__(self, zone, ms)
+    mine = Mine()
+    rig.player.play(mine).wait(40)
+    assert getattr(mine, name) is value and rig.duties() == [819] * 16
+
+
+def test_a_subclass_may_have_a_property_of_an_options_name(rig):
+    class Mine(effects.Solid):
+        level = property(lambda self: 51)
+
+        def __call__(self, zone, ms):
+            zone.fill(self.level)
+
+    rig.player.play(Mine()).wait(0)
+    assert rig.duties() == [819] * 16
+
+
+def test_a_program_may_label_an_effect_but_not_break_its_period():
+    blink = effects.Blink()
+    blink.name = "idle"
+    with pytest.raises(ValueError, match="period_ms must be"):
+        blink.period_ms = 0
+    assert (blink.name, blink.period_ms) == ("idle", 1000)

@@ -219,3 +219,36 @@ def test_a_wrong_priority_plays_nothing(rig, priority):
     with pytest.raises(ValueError, match="priority must be a number from 0 to 255"):
         rig.player.play(Solid(), priority=priority)
     assert seen(rig) == [0] * 16
+
+
+def test_a_subclass_that_draws_for_itself_is_released_when_it_has_finished(rig):
+    class Once(Solid):
+        def __call__(self, zone, ms):
+            zone.fill(0)
+            return ms >= 100
+
+    rig.player.fade(40, 0).play(Once(), priority=1)
+    assert seen(rig, 60) == [0] * 16 and seen(rig, 100) == [40] * 16
+
+
+def test_a_release_during_a_fade_in_goes_on_from_the_light_as_it_is(rig):
+    effect = Solid()
+    rig.player.fade(200, 0).wait(40)
+    rig.player.play(effect, fade_ms=2000).wait(100)
+    film = rig.film()
+    rig.player.release(effect, 1000)
+    rig.player.wait(1100)
+    duties = track(film)
+    assert duties[0] >= 200 * 4095 // 255 and duties[-1] == 0 and min(steps(duties)) > -150
+    assert not rig.player.playing()
+
+
+@pytest.mark.parametrize("priority", [0, 1])
+def test_a_release_and_a_play_make_a_cross_fade_with_no_dip(rig, priority):
+    first, second = Solid(200), Solid(200)
+    rig.player.play(first, "left", priority=priority).wait(40)
+    film = rig.film()
+    rig.player.release(first, 400)
+    rig.player.play(second, "left", 400, priority=priority).wait(500)
+    assert track(film) == pytest.approx([200 * 4095 / 255] * len(film), abs=2)
+    assert rig.player.playing(second) and not rig.player.playing(first)

@@ -44,7 +44,7 @@ class Budget:
     def reserve(self) -> None:
         """Take on the canvas's reserved channels, unless they could draw more than the budget."""
         reserved = array("H", self._canvas.reserved)
-        if self._peak(reserved) > self._limit:
+        if self._outgrown(reserved):
             raise self._too_small(reserved)
         taken = set(reserved)
         self._others = array("H", [i for i in range(self._canvas.count) if i not in taken])
@@ -80,6 +80,10 @@ class Budget:
         """Raise what `overdrawn` stands for, once."""
         self.overdrawn = False
         raise self._too_small(self._reserved)
+
+    def _outgrown(self, reserved: "array[int]") -> bool:
+        """Loads are rounded up, which must not refuse a budget that is exactly enough."""
+        return self._peak(reserved) > self._limit + (self._limit >> 12)
 
     def _too_small(self, reserved: "array[int]") -> ValueError:
         need = self._peak(reserved) / 1000
@@ -145,7 +149,7 @@ class Budget:
             self._held[n] = self._last_load(n)
         if state.edits != self._edits[n]:
             self._weigh(n)
-            self.overdrawn = self._peak(self._reserved) > self._limit
+            self.overdrawn = self._outgrown(self._reserved)
             if lost:
                 self._held[n] = max(self._held[n], self._last_load(n))
         if state.settled():

@@ -70,13 +70,22 @@ class Cover(Playing):
         self.drawn, self._marked = True, False
         done = self.effect(zone, self.ms) and not self.released and self.faded_ms >= self.fade_ms
         self.finished = bool(done) or not self.active  # its effect may have released it
-        if done and not (isinstance(self.effect, Solid) and self.effect.holds()):
+        if done and not (isinstance(self.effect, Solid) and self.effect.stays_on_top()):
             self.release(self.fade_ms)
             mix = mix if self.active else 0
         if mix < _ALL:
             zone.blend(self._beneath, mix)
         cover(zone.size, zone.buffers)
         self.drawn = self._marked = True
+
+    def leave(self) -> None:
+        """End, but paint its light on what is beneath."""
+        opacity = self.opacity
+        self.end()
+        self.zone.save(self._beneath)
+        self.effect(self.zone, max(0, self.ms))
+        if opacity < _ALL:
+            self.zone.blend(self._beneath, opacity)
 
     def lift(self) -> None:
         self.drawn = False
@@ -110,25 +119,45 @@ class Covers:
         self._insert(new)
         return new
 
-    def adopt(self, layer: "Layer") -> None:
-        """Make a layer the lowest cover, over darkness: it has kept nothing that lay beneath."""
+    def adopt(self, layer: "Layer", fade_ms: int) -> None:
+        """Fade a layer out as the lowest cover, over darkness: it kept nothing from beneath."""
         self.lift()
-        layer.zone.flood(0, None)
-        new = self.add(layer.zone, layer.effect, 0)
+        zone, effect = layer.zone, layer.effect
+        if layer.fade_ms:  # it is still mixed with what it replaced, so that mix fades out
+            seen = zone.room()
+            zone.save(seen)
+            effect = lambda zone, ms: zone.blend(seen, 0)  # noqa: E731
+        zone.flood(0, None)
+        new = self.add(zone, effect, 0)
         new.begin(0, IN_OUT)
-        new.ms, new.opacity = layer.ms, 0 if layer.ms < 0 else layer.faded()
+        new.ms, new.opacity = layer.ms, _ALL if layer.fade_ms or layer.ms >= 0 else 0
+        new.release(fade_ms)
+
+    def give_way(self, zone: "Zone") -> None:
+        """End the adopted ones within a zone. They leave their light for a layer to fade from."""
+        for old in self.each:
+            if old.active and not old.priority and old.zone.mask | zone.mask == zone.mask:
+                self.lift()
+                old.leave()
 
     def release(self, effect: "Effect", fade_ms: int) -> None:
         for old in self.each:
             if old.effect is effect and old.active:
                 old.release(fade_ms)
 
-    def stop(self, zone: "Zone") -> None:
+    def stop(self, zone: "Zone", kept: "list[Effect]") -> None:
         self.lift()
-        self.each = [old for old in self.each if old.zone.mask | zone.mask != zone.mask]
+        self.each = [
+            old
+            for old in self.each
+            if old.zone.mask | zone.mask != zone.mask or old.effect in kept and not old.released
+        ]
 
-    def playing(self) -> bool:
-        return any(old.active for old in self.each)
+    def playing(self, effect: "Effect | None") -> bool:
+        for old in self.each:
+            if old.active and (effect is None or old.effect is effect):
+                return True
+        return False
 
     def finished(self) -> bool:
         for old in self.each:

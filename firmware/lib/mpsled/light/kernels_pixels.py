@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     ptr16 = array[int]
     ptr32 = array[int]
 
+_FULL = const(255 << 8)
 _HAS_A_STEP = const(8)  # the least level that gives every chip a step of duty by itself
 
 
@@ -48,7 +49,8 @@ def tint(at: int, end: int, fine: int, buffers: object):
         part -= 1
         share = parts[part]
         mark = int(marks)
-        if share >= _HAS_A_STEP and share * 4 < top * 3:  # under half the light of the strongest
+        # Under half the light of the strongest. A part that is tiny as given stays lit at full.
+        if share and share * 4 < top * 3 and (share >= _HAS_A_STEP or fine != _FULL):
             mark |= int(weak)
         i = at
         while i < end:

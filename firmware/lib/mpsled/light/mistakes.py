@@ -17,7 +17,7 @@ def _with_hint(error: ValueError, value: object) -> ValueError:
         if value <= 1:
             return ValueError(f"{error}: for a share of full, write round({value} * 255)")
         return ValueError(f"{error}: write round({value}), or divide with //")
-    if type(value) is int and 255 < value <= 0xFFFFFF:
+    if type(value) is int and 0xFFF < value <= 0xFFFFFF:  # less is a level or duty that is too high
         rgb = value >> 16, value >> 8 & 0xFF, value & 0xFF
         return ValueError(f'{error}: for a colour, write "#{value:06x}" or {rgb}')
     return error

@@ -1,9 +1,12 @@
 """Changes an option of a built-in effect, which may be playing."""
 
+from micropython import const
+
+from ..checks import whole
 from .easing import part, part_of
 from .effects import Solid
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .stack import Playing, Stack
 
@@ -11,18 +14,37 @@ _LONGEST_MS = 1 << 28
 
 
 def change(effect: Solid, stack: "Stack | None", name: str, value: object) -> None:
+    """Set an option. Any other name is the program's, as is what a subclass makes its own."""
+    kind = _built_in(effect)
+    names = kind.OPTION_NAMES.split()
+    if name in names and type(effect).__call__ is kind.__call__:
+        try:
+            return _renew(effect, stack, name, value)
+        except ValueError:
+            if type(effect) is kind:
+                raise
+    elif type(effect) is kind:
+        if name == "period_ms":  # which follows from the options
+            whole(name, value, 1, _LONGEST_MS)
+        elif name in ("level", "color", "colour"):
+            raise AttributeError(f"{kind.__name__} has no option {name}: {', '.join(names)}")
+    object.__setattr__(effect, name, value)
+
+
+def _renew(effect: Solid, stack: "Stack | None", name: str, value: object) -> None:
     """Make a new effect with that option, which checks it, and then become that."""
-    names = effect.OPTIONS.split()
-    if name not in names:
-        raise AttributeError(f"{type(effect).__name__} has no option {name}: {', '.join(names)}")
     if value is getattr(effect, name):  # as when a loop sets it from a knob at rest
         return
-    options = {key: getattr(effect, key) for key in names}
+    kind = _built_in(effect)
+    options = {
+        key: getattr(effect, key if key == "period_ms" else "_" + key)
+        for key in kind.OPTION_NAMES.split()
+    }
     options[name] = value
-    fresh = _built_in(effect)(**options)
+    fresh = kind(**options)
     playing = _places(effect, stack) if stack else []
     for each in playing:
-        fresh.check(each.zone)
+        fresh.check_zone(each.zone)
     old, new = effect.period_ms, fresh.period_ms
     for key, item in fresh.__dict__.items():
         object.__setattr__(effect, key, item)
@@ -46,6 +68,6 @@ def _places(effect: Solid, stack: "Stack") -> "list[Playing]":
 def _built_in(effect: Solid) -> "type[Solid]":
     """The class whose options the effect has. A program's subclass may take other arguments."""
     kind = type(effect)
-    while not kind.__module__.startswith("mpsled.") or "OPTIONS" not in kind.__dict__:
+    while not kind.__module__.startswith("mpsled."):
         kind = next(base for base in kind.__bases__ if issubclass(base, Solid))
     return kind

@@ -58,7 +58,7 @@ class Player:
         elif not self._carries_on(effect, found, fade_ms):
             self.stack.add(found, effect, fade_ms, kind)
         if isinstance(effect, Solid):
-            effect.join(self.stack)
+            effect.note_stack(self.stack)
         return self
 
     def fade(
@@ -76,7 +76,7 @@ class Player:
         whole("fade_ms", fade_ms, 0, _DAY_MS)
         for layer in self.stack.layers:
             if layer.effect is effect:
-                self._lift_out(layer)
+                self._lift_out(layer, fade_ms)
         if self.stack.covers:
             self.stack.covers.release(effect, fade_ms)
 
@@ -84,10 +84,12 @@ class Player:
         """End the effects that lie within a zone, or all. Those of priority 0 leave their light."""
         self.stack.stop(self._zone(zone))
 
-    def playing(self) -> bool:
-        """True if there is an effect that has not been stopped or released, finished or not."""
-        stack = self.stack
-        return bool(stack.layers or stack.covers and stack.covers.playing())
+    def playing(self, effect: "Effect | None" = None) -> bool:
+        """True if this effect, or any, has not been stopped or released, finished or not."""
+        for layer in self.stack.layers:
+            if effect is None or layer.effect is effect:
+                return True
+        return self.stack.covers is not None and self.stack.covers.playing(effect)
 
     def finished(self) -> bool:
         """True when every fade and effect has come to its end."""
@@ -99,7 +101,7 @@ class Player:
             raise refuse("effect", effect, "an effect such as Breathe(), or a function(zone, ms)")
         found = self._zone(zone)
         if isinstance(effect, Solid):
-            effect.check(found)
+            effect.check_zone(found)
         return found
 
     def update(self) -> bool:
@@ -162,9 +164,9 @@ class Player:
             self.stack.covers = Covers(self.panel.canvas)
         return self.stack.covers
 
-    def _lift_out(self, layer: "Layer") -> None:
+    def _lift_out(self, layer: "Layer", fade_ms: int) -> None:
         if not layer.retired:
-            self._covers().adopt(layer)
+            self._covers().adopt(layer, fade_ms)
         self.stack.layers = [other for other in self.stack.layers if other is not layer]
 
     def _carries_on(self, effect: "Effect", zone: Zone, fade_ms: int) -> bool:

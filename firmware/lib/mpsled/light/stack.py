@@ -81,6 +81,7 @@ class Stack:
     def __init__(self) -> None:
         self.layers: "list[Layer]" = []
         self.covers: "Covers | None" = None
+        self.kept: "list[Effect]" = []  # covers that stop() spares, as a controller holds them
         self._retiring = False
 
     def top(self, zone: "Zone") -> "Layer | None":
@@ -92,8 +93,10 @@ class Stack:
 
     def add(self, zone: "Zone", effect: "Effect", fade_ms: int, ease: int) -> None:
         """Put a layer on top, in place of those that lie within its zone."""
-        if self.covers and fade_ms:
-            self.covers.lift()
+        if self.covers:
+            self.covers.give_way(zone)
+            if fade_ms:
+                self.covers.lift()
         layer, top = Layer(zone, effect, fade_ms, ease), self.top(zone)
         kept, inside = self._split(zone)
         if fade_ms:
@@ -113,7 +116,7 @@ class Stack:
 
     def stop(self, zone: "Zone") -> None:
         if self.covers:
-            self.covers.stop(zone)
+            self.covers.stop(zone, self.kept)
         self.layers = self._split(zone)[0]
 
     def finished(self) -> bool:

@@ -21,7 +21,7 @@ class Keyframes(Solid):
     To hold one, repeat it; to jump, give 0 ms. Without `repeat` it starts from dark.
     """
 
-    OPTIONS = "frames repeat ease color"
+    OPTION_NAMES = "frames repeat ease color"
 
     def __init__(
         self,
@@ -36,7 +36,7 @@ class Keyframes(Solid):
             isinstance(f, rows) and len(f) == 2 for f in frames
         ):
             raise refuse("frames", frames, "a list of (level or colour, ms) pairs")
-        self.frames = tuple((goal, check_ms("an ms in frames", ms, 0)) for goal, ms in frames)
+        self._frames = tuple((goal, check_ms("an ms in frames", ms, 0)) for goal, ms in frames)
         self._goals = [
             parse_color("a colour in frames", goal)
             if isinstance(goal, (str, list, tuple))
@@ -44,17 +44,17 @@ class Keyframes(Solid):
             for goal, _ in frames
         ]
         self.period_ms = check_ms("the sum of the frames' ms", sum(ms for _, ms in frames))
-        self._times = [0]  # when each move begins, and the last ends
+        self._starts = [0]  # when each move begins, and the last ends
         for _, ms in frames:
-            self._times.append(self._times[-1] + ms)
+            self._starts.append(self._starts[-1] + ms)
         if repeat not in (False, True):
             raise refuse("repeat", repeat, (False, True))
-        self.repeat = repeat
+        self._repeat = repeat
         self._easing = easing(ease)
-        self.ease = ease
+        self._ease = ease
 
     def __call__(self, zone: "Zone", ms: int) -> bool:
-        if self.repeat:
+        if self._repeat:
             ms %= self.period_ms
         elif ms >= self.period_ms:
             self._draw(zone, self._goals[-1], self._goals[-1], 0)
@@ -62,13 +62,13 @@ class Keyframes(Solid):
         self._move(zone, self._frame_at(ms), ms)
         return False
 
-    def check(self, zone: "Zone") -> None:
-        super().check(zone)
+    def check_zone(self, zone: "Zone") -> None:
+        super().check_zone(zone)
         for goal in self._goals:
             if not isinstance(goal, int):
                 zone.accept(goal)
 
-    def holds(self) -> bool:
+    def stays_on_top(self) -> bool:
         goal = self._goals[-1]
         return any(goal) if isinstance(goal, tuple) else bool(goal)
 
@@ -77,7 +77,7 @@ class Keyframes(Solid):
         low, high = 0, len(self._goals)
         while high - low > 1:
             middle = low + high >> 1
-            if self._times[middle] <= ms:
+            if self._starts[middle] <= ms:
                 low = middle
             else:
                 high = middle
@@ -85,22 +85,22 @@ class Keyframes(Solid):
 
     def _move(self, zone: "Zone", i: int, ms: int) -> None:
         t = self._way(i, ms)
-        self._draw(zone, self._goals[i - 1] if i or self.repeat else 0, self._goals[i], t)
+        self._draw(zone, self._goals[i - 1] if i or self._repeat else 0, self._goals[i], t)
 
     def _way(self, i: int, ms: int) -> int:
         """How far a move has come, of 65536."""
-        t = part(ms - self._times[i], self._times[i + 1] - self._times[i])
+        t = part(ms - self._starts[i], self._starts[i + 1] - self._starts[i])
         return eased(self._easing, t)
 
     def _draw(self, zone: "Zone", start: "int | Parsed", goal: "int | Parsed", t: int) -> None:
         if isinstance(start, int) and isinstance(goal, int):
-            zone.flood(between(start, goal, t), self._color)
+            zone.flood(between(start, goal, t), self._parsed)
         else:
             zone.glide_from(_fine(start), self._color_of(start))
             zone.glide_to(_fine(goal), self._color_of(goal), t)
 
     def _color_of(self, goal: "int | Parsed") -> "Parsed | None":
-        return self._color if isinstance(goal, int) else goal
+        return self._parsed if isinstance(goal, int) else goal
 
 
 def _fine(goal: "int | Parsed") -> int:

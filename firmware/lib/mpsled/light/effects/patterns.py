@@ -18,7 +18,7 @@ _HALF = const(16384)
 class Chase(Solid):
     """`width` items run round the zone once a period, with a fading `tail` behind them."""
 
-    OPTIONS = "period_ms width tail level color"
+    OPTION_NAMES = "period_ms width tail level color"
 
     def __init__(
         self,
@@ -30,27 +30,29 @@ class Chase(Solid):
     ) -> None:
         super().__init__(level, color)
         self.period_ms = check_ms("period_ms", period_ms)
-        self.width = whole("width", width, 1, 10_000)
-        self.tail = whole("tail", tail, 0, 10_000)
+        self._width = whole("width", width, 1, 10_000)
+        self._tail = whole("tail", tail, 0, 10_000)
 
     def __call__(self, zone: "Zone", ms: int) -> bool:
         count = len(zone)
         position = turn(ms, self.period_ms)
-        if not self.tail:  # stand in the middle of an item, where rounding cannot add or lose one
+        if not self._tail:  # stand in the middle of an item, where rounding cannot add or lose one
             position = (((position + 1) * count >> 15) * _ONE + _HALF) // count
         zone.set_shape(position, -((_ONE << 8) // count))
         self._set_edges(zone, count)
-        zone.draw(0, self.level << 8, self._color)
+        zone.draw(0, self._level << 8, self._parsed)
         return False
 
     def _set_edges(self, zone: "Zone", count: int) -> None:
-        head = min(_ONE, self.width * _ONE // count)
-        end = min(_ONE, head + self.tail * _ONE // count)
+        head = min(_ONE, self._width * _ONE // count)
+        end = min(_ONE, head + self._tail * _ONE // count)
         zone.set_edges(0, head, end)
 
 
 class Comet(Chase):
     """A chase with a tail."""
+
+    OPTION_NAMES = "period_ms tail level color"
 
     def __init__(
         self, period_ms: int = 2000, tail: int = 8, level: int = 255, color: "Color | None" = None
@@ -61,7 +63,7 @@ class Comet(Chase):
 class Twinkle(Solid):
     """Each item glints about once in `every_ms`, and `percent` of them are lit at a time."""
 
-    OPTIONS = "every_ms percent low level color seed"
+    OPTION_NAMES = "every_ms percent low level color seed"
 
     def __init__(
         self,
@@ -73,10 +75,10 @@ class Twinkle(Solid):
         seed: int = 1,
     ) -> None:
         super().__init__(level, color)
-        self.every_ms = whole("every_ms", every_ms, 1, 43_200_000)
-        self.percent = whole("percent", percent, 1, 100)
-        self.low = whole("low", low, 0, level)
-        self.seed = whole("seed", seed, 0, 10_000)
+        self._every_ms = whole("every_ms", every_ms, 1, 43_200_000)
+        self._percent = whole("percent", percent, 1, 100)
+        self._low = whole("low", low, 0, level)
+        self._seed = whole("seed", seed, 0, 10_000)
         # Items glint 4 to 7 times in a period, which must be short enough for a player to rewind.
         self.period_ms = every_ms * 11 // 2
         self._lit = percent * _ONE // 100
@@ -85,19 +87,19 @@ class Twinkle(Solid):
     def __call__(self, zone: "Zone", ms: int) -> bool:
         zone.set_shape(turn(ms, self.period_ms), 0, self._noise)
         zone.set_edges(self._lit // 3, self._lit // 3, self._lit)
-        zone.draw(self.low << 8, self.level << 8, self._color)
+        zone.draw(self._low << 8, self._level << 8, self._parsed)
         return False
 
 
 class Rainbow(Solid):
     """Turns the hue once a period. The zone spans `degrees` of it at a time."""
 
-    OPTIONS = "period_ms degrees level"
+    OPTION_NAMES = "period_ms degrees level"
 
     def __init__(self, period_ms: int = 5000, degrees: int = 360, level: int = 255) -> None:
-        self.level = check_level(level)
+        self._level = check_level(level)
         self.period_ms = check_ms("period_ms", period_ms)
-        self.degrees = whole("degrees", degrees, -3600, 3600)
+        self._degrees = whole("degrees", degrees, -3600, 3600)
         # In 1/256 of _ONE a turn. MicroPython may keep a result big if a product on the way was.
         self._spread = degrees * (_ONE << 2) // 45 * 8
 
@@ -111,7 +113,7 @@ class Rainbow(Solid):
         """Red rises from 240 degrees, green from 0 and blue from 120; white stays dark."""
         hue = turn(ms, self.period_ms) + (1 - led) * _ONE // 3
         zone.set_shape(hue, self._spread // len(zone))
-        zone.draw_led(led, 0, self.level << 8 if led < 3 else 0)
+        zone.draw_led(led, 0, self._level << 8 if led < 3 else 0)
 
-    def check(self, zone: "Zone") -> None:
+    def check_zone(self, zone: "Zone") -> None:
         zone.accept((255, 0, 0))

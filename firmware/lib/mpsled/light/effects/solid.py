@@ -8,6 +8,8 @@ from ..easing import part
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Any
+
     from ..colour import Color, Parsed
     from ..stack import Stack
     from ..zone import Zone
@@ -34,22 +36,31 @@ def parse_color(name: str, color: object) -> "Parsed":
 
 
 class Solid:
-    """One steady level. It has finished at once."""
+    """One steady level. It has finished at once.
 
-    OPTIONS = "level color"
+    An option is kept under its name with a `_` in front, which leaves the plain name to a
+    program's subclass.
+    """
+
+    OPTION_NAMES = "level color"
     period_ms = 1
-    _color: "Parsed | None" = None
+    _parsed: "Parsed | None" = None
     _stack: "Stack | None" = None
 
     def __init__(self, level: int = 255, color: "Color | None" = None) -> None:
-        self.level = check_level(level)
+        self._level = check_level(level)
         self._set_color(color)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} effect>"
 
+    def __getattr__(self, name: str) -> "Any":
+        if name[0] != "_" and name in self.OPTION_NAMES and hasattr(self, "_" + name):
+            return getattr(self, "_" + name)
+        raise AttributeError(f"{type(self).__name__} has no attribute {name}")
+
     def __setattr__(self, name: str, value: object) -> None:
-        if name[0] != "_" and self._is_change(name):
+        if name[0] != "_" and self._may_be_option(name):
             from ..options import change
 
             change(self, self._stack, name, value)
@@ -57,28 +68,28 @@ class Solid:
             object.__setattr__(self, name, value)
 
     def __call__(self, zone: "Zone", ms: int) -> bool:
-        zone.flood(self.level << 8, self._color)
+        zone.flood(self._level << 8, self._parsed)
         return True
 
-    def check(self, zone: "Zone") -> None:
+    def check_zone(self, zone: "Zone") -> None:
         """Refuse a zone that cannot show this effect."""
-        if self._color:
-            zone.accept(self._color)
+        if self._parsed:
+            zone.accept(self._parsed)
 
-    def join(self, stack: "Stack") -> None:
+    def note_stack(self, stack: "Stack") -> None:
         """Note where it plays, for when an option changes."""
         self._stack = stack
 
-    def holds(self) -> bool:
+    def stays_on_top(self) -> bool:
         """Whether, once finished, it stays on top of lower priorities."""
-        return True
+        return type(self).__call__ is Solid.__call__
 
-    def _is_change(self, name: str) -> bool:
-        """True for an option that has its first value, and for a name that can only be a slip."""
-        if name in self.OPTIONS and name in self.OPTIONS.split():
-            return name in self.__dict__
-        return name != "period_ms" and type(self).__module__.startswith("mpsled.")
+    def _may_be_option(self, name: str) -> bool:
+        built_in = type(self).__module__.startswith("mpsled.")
+        if name == "period_ms":
+            return built_in and name in self.__dict__
+        return built_in or name not in self.__dict__ and "_" + name in self.__dict__
 
     def _set_color(self, color: "Color | None") -> None:
-        self._color = None if color is None else parse_color("color", color)
-        self.color = tuple(color) if isinstance(color, list) else color
+        self._parsed = None if color is None else parse_color("color", color)
+        self._color = tuple(color) if isinstance(color, list) else color

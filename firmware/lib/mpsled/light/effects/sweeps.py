@@ -20,13 +20,13 @@ class _Sweep(Solid):
         step = (_HALF << 8) // (len(zone) - 1 + soft)
         zone.set_shape(t >> 2, -step)
         zone.set_edges(soft * step >> 8, _HALF + 1, _HALF + 1)
-        zone.draw(0, self.level << 8, self._color)
+        zone.draw(0, self._level << 8, self._parsed)
 
 
 class TurnSignal(_Sweep):
     """Lights up item by item, holds, and goes dark. The defaults give 80 flashes a minute."""
 
-    OPTIONS = "sweep_ms hold_ms off_ms level color"
+    OPTION_NAMES = "sweep_ms hold_ms off_ms level color"
 
     def __init__(
         self,
@@ -37,34 +37,37 @@ class TurnSignal(_Sweep):
         color: "Color | None" = None,
     ) -> None:
         super().__init__(level, color)
-        self.sweep_ms = check_ms("sweep_ms", sweep_ms, 0)
-        self.hold_ms = check_ms("hold_ms", hold_ms, 0)
-        self.off_ms = check_ms("off_ms", off_ms)
+        self._sweep_ms = check_ms("sweep_ms", sweep_ms, 0)
+        self._hold_ms = check_ms("hold_ms", hold_ms, 0)
+        self._off_ms = check_ms("off_ms", off_ms)
         self.period_ms = sweep_ms + hold_ms + off_ms
 
     def __call__(self, zone: "Zone", ms: int) -> bool:
         ms %= self.period_ms
-        if ms < self.sweep_ms:
-            self._sweep(zone, part(ms, self.sweep_ms), 1)
+        if ms < self._sweep_ms:
+            self._sweep(zone, part(ms, self._sweep_ms), 1)
         else:
-            zone.flood(self.level << 8 if ms < self.sweep_ms + self.hold_ms else 0, self._color)
+            zone.flood(self._level << 8 if ms < self._sweep_ms + self._hold_ms else 0, self._parsed)
         return False
 
 
 class Welcome(_Sweep):
     """One soft sweep along the zone, which then stays lit."""
 
-    OPTIONS = "sweep_ms level color"
+    OPTION_NAMES = "sweep_ms level color"
 
     def __init__(
         self, sweep_ms: int = 1500, level: int = 255, color: "Color | None" = None
     ) -> None:
         super().__init__(level, color)
-        self.sweep_ms = self.period_ms = check_ms("sweep_ms", sweep_ms)
+        self._sweep_ms = self.period_ms = check_ms("sweep_ms", sweep_ms)
 
     def __call__(self, zone: "Zone", ms: int) -> bool:
-        if ms >= self.sweep_ms:
-            zone.flood(self.level << 8, self._color)
+        if ms >= self._sweep_ms:
+            zone.flood(self._level << 8, self._parsed)
             return True
-        self._sweep(zone, eased(IN_OUT, part(ms, self.sweep_ms)), len(zone) // 4 + 1)
+        self._sweep(zone, eased(IN_OUT, part(ms, self._sweep_ms)), len(zone) // 4 + 1)
         return False
+
+    def stays_on_top(self) -> bool:
+        return True
