@@ -285,3 +285,14 @@ def test_two_switches_that_close_together_start_their_effects_in_step(lamp, mcu)
     it.sim.at(100, lambda: it.sim.contact(14).press(bounces=4))
     it.run(415)
     assert it.model.light(0) == it.model.light(8) > 0
+
+
+def test_stopping_the_player_spares_a_held_brake_only_while_the_controller_runs(lamp):
+    it = lamp(inputs=BRAKE, effects=BRAKING)
+    it.sim.contact(13).press()
+    it.sim.at(200, lambda: (it.board.player.stop(), it.board.player.fade(0, 0)))
+    seen = it.sample(100, 300)
+    it.run(400)
+    assert seen == [50, 50]
+    it.board.player.stop()
+    assert not it.board.player.playing()

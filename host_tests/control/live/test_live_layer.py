@@ -277,3 +277,36 @@ def test_a_network_that_is_off_is_mentioned_once(sim, capsys):
     sim.network.switch_off()
     Lamp(sim, "ddp").run(2000)
     assert capsys.readouterr().out.count("no network is on") == 1
+
+
+@each_protocol
+def test_a_stream_comes_back_after_the_player_was_stopped(sim, protocol):
+    lamp = Lamp(sim, protocol)
+    lamp.send(levels(protocol, b"\x01\x02\x03\x04", 1))
+    lamp.player.stop()
+    assert lamp.send(levels(protocol, b"\x05\x06\x07\x08", 2)) == [5, 6, 7, 8]
+
+
+@each_protocol
+def test_packets_that_stop_short_of_the_zone_start_no_signal(sim, protocol):
+    lamp = Lamp(sim, protocol, address=9)
+    assert lamp.send(levels(protocol, bytes(8), 1), OTHER) == EFFECT
+    assert not lamp.stream.active
+
+
+def test_a_ddp_sender_that_leaves_the_zone_loses_it(sim):
+    lamp = Lamp(sim, "ddp", timeout_ms=200, fade_ms=0)
+    assert lamp.send(packets.ddp(b"\x09" * 4)) == [9] * 4
+    seen = [lamp.send(packets.ddp(b"\x63" * 4, 3000)) for _ in range(30)]
+    assert seen[0] == [9] * 4 and seen[-1] == EFFECT
+
+
+def test_the_loss_of_a_third_stream_leaves_two_others_in_their_order(sim):
+    lamp = Lamp(sim, "sacn")
+    lamp.live.add("ddp", "mid")
+    lamp.live.add("artnet", lamp.panel.add_zone("end", "15"), on_loss="hold", timeout_ms=200)
+    lamp.send(levels("artnet", b"\x01\x01"), port=6454)
+    lamp.send(levels("ddp", b"\x02" * 4), port=4048)
+    assert lamp.send(levels("sacn", b"\x03" * 4)) == [3] * 4
+    lamp.run(300)
+    assert lamp.mid() == [3] * 4

@@ -125,6 +125,7 @@ class Controller:
         finally:
             if self._tasks is tasks:
                 self._tasks = {}
+                self.board.player.stack.kept = []
                 for task in tasks:
                     task.cancel()
 
@@ -141,6 +142,9 @@ class Controller:
                 self._watchdog.stand_by()
         if not board.description.has_effects and board.player.playing():
             self._cues = []
+        kept = board.player.stack.kept
+        kept.extend(cue.effect for cue in board.description.cues if cue.when)
+        kept.extend(self.live.streams if self.live else ())
         self._start_cues(0)
         if self._rules:
             self._rules.begin()
@@ -162,6 +166,7 @@ class Controller:
 
     def _close_tasks(self) -> None:
         tasks, self._tasks = self._tasks, {}
+        self.board.player.stack.kept = []
         for work in tasks.values():
             try:
                 work.close()

@@ -59,8 +59,7 @@ class ArtNet(Listener):
         if last and packet[_SEQUENCE] and stale(packet[_SEQUENCE], last):  # 0 turns the check off
             return False
         self._sequences[stream] = packet[_SEQUENCE]
-        self.take(stream, _SLOTS, word(packet, _LENGTH))
-        return True
+        return self.take(stream, _SLOTS, word(packet, _LENGTH))
 
     def _note_poll(self, packet: bytes) -> int:
         universes = self.universes

@@ -37,6 +37,7 @@ class _Frame:
         self.slots = bytearray(size)
         self.pushed_ms: "int | None" = None  # when this sender last did
         self.misses = 0
+        self.unshown = False
 
 
 class Ddp(Listener):
@@ -69,20 +70,24 @@ class Ddp(Listener):
         if not known:
             frame.slots[:] = stream.slots  # what another left unpushed is not to show
             frame.pushed_ms = None
-        if not (stream.copy(frame.slots, self._data, self._offset) or known):
+        reached = stream.copy(frame.slots, self._data, self._offset)
+        if not (reached or known):
             self._miss(stream, frame)
             return False
         if frame.misses < _MISSES:
             frame.misses = 0
-        stream.take(self.address, self.now)
+        # The rest of a frame may push it, but only the zone's own bytes keep the signal alive.
+        stream.take(self.address, self.now if reached else stream.heard_ms)
+        frame.unshown = frame.unshown or reached
         if packet[0] & _PUSH:
             frame.pushed_ms = self.now
         elif frame.pushed_ms is None or ticks_diff(self.now, frame.pushed_ms) > stream.timeout_ms:
             frame.pushed_ms = None  # a sender that does not push has every packet shown
         else:
             return True
-        stream.slots[:] = frame.slots
-        stream.fresh = True
+        if frame.unshown:
+            stream.slots[:] = frame.slots
+            stream.fresh, frame.unshown = True, False
         return True
 
     def _miss(self, stream: "Stream", frame: _Frame) -> None:

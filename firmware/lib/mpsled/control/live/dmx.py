@@ -26,6 +26,8 @@ _MARGIN = const(16)  # words that may arrive while the ring is being read
 _TRANSFERS = const(0x0FFFFFFF)  # the most that an RP2350 counts: over three hours
 _LONGEST_GAP_MS = const(1250)  # E1.11 allows no longer a frame
 
+_running: "list[Dmx]" = []  # DMA writes on until close(), so a ring must not be collected before
+
 
 class Dmx:
     def __init__(self, pin: int) -> None:
@@ -59,6 +61,7 @@ class Dmx:
             treq_sel=request,
             chain_to=dma.channel,  # that is, to none
         )
+        _running.append(self)
         self._arm()
         self._machine.active(1)
 
@@ -86,6 +89,7 @@ class Dmx:
         self._machine.active(0)
         self._dma.active(0)
         self._dma.close()
+        _running.remove(self)
 
     def _arm(self) -> None:
         self._left = _TRANSFERS

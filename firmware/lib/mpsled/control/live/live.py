@@ -45,6 +45,7 @@ class Live:
     def __init__(self, player: "Player") -> None:
         self.streams: "list[Stream]" = []
         self._player = player
+        self._active: "list[Stream]" = []  # in the order in which their signals came
         self._receivers: "list[Listener | Dmx]" = []
         self._lines = Ration(16, 1000)
         self._shown_ms = 0
@@ -101,6 +102,7 @@ class Live:
         """Stop listening, and give the zones back to their effects."""
         while self._receivers:
             self._receivers.pop().close()
+        self._active.clear()
         while self.streams:
             stream = self.streams.pop()
             stream.active = False
@@ -118,6 +120,8 @@ class Live:
             self._frame_due = True
             if not stream.active:
                 self._start(stream, now)
+            elif not self._player.playing(stream):  # a program has stopped the player
+                self._lift_active()
         elif not stream.sender:
             self._lose(stream, now, "ended")
         elif not 0 <= ticks_diff(now, stream.heard_ms) < stream.timeout_ms:
@@ -127,6 +131,7 @@ class Live:
 
     def _start(self, stream: Stream, now: int) -> None:
         stream.active = True
+        self._active.append(stream)
         self._undarken(stream)
         self._player.play(stream, stream.zone, priority=stream.priority)
         if self._lines.grant(now):
@@ -134,6 +139,8 @@ class Live:
 
     def _lose(self, stream: Stream, now: int, how: str) -> None:
         stream.active = False
+        if stream in self._active:
+            self._active.remove(stream)
         if stream.on_loss == "effects":
             self._player.release(stream, stream.fade_ms)
         else:
@@ -155,6 +162,5 @@ class Live:
 
     def _lift_active(self) -> None:
         """Put the streams that have a signal above those that have none."""
-        for stream in self.streams:
-            if stream.active:
-                self._player.play(stream, stream.zone, priority=stream.priority)
+        for stream in self._active:
+            self._player.play(stream, stream.zone, priority=stream.priority)

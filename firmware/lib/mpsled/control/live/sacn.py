@@ -92,8 +92,7 @@ class Sacn(Listener):
         source.heard_ms = stream.heard_ms = self.now
         if _leader(sources) is not source:
             return False
-        self.take(stream, _SLOTS, self._count)
-        return True
+        return self.take(stream, _SLOTS, self._count)
 
     def _find(self, sources: "list[_Source]") -> "_Source | None":
         """The packet's source, if it is known. Those that have lapsed are forgotten."""

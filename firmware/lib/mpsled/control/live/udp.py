@@ -115,12 +115,14 @@ class Listener:
     def joined(self) -> None:
         """The network has come up."""
 
-    def take(self, stream: "Stream", start: int, count: int) -> None:
-        """Have a stream show so many slots of the packet, or as many as there are."""
+    def take(self, stream: "Stream", start: int, count: int) -> bool:
+        """Have a stream show so many slots of the packet. One that stops short starts no signal."""
         data = memoryview(self.packet)[start : start + count]
-        stream.copy(stream.slots, data)
+        if not (stream.copy(stream.slots, data) or stream.sender):
+            return False
         stream.take(self.address, self.now)
         stream.fresh = True
+        return True
 
     def send(self, packet: "bytes | bytearray", to: "tuple[str, int]") -> None:
         try:
