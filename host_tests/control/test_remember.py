@@ -34,7 +34,7 @@ def writes(monkeypatch):
     return written
 
 
-def session(lamp, presses=0, ms=4000, inputs=INPUTS):
+def use(lamp, presses=0, ms=4000, inputs=INPUTS):
     """Boot, press, and cut the power. Return the mode at boot."""
     it = lamp(inputs=inputs)
     mode = it.boot().inputs["mode"].value
@@ -45,11 +45,11 @@ def session(lamp, presses=0, ms=4000, inputs=INPUTS):
 
 
 def test_a_value_is_written_once_it_has_rested_and_only_if_it_changed(lamp, writes):
-    assert (session(lamp), writes) == (0, [])
-    assert (session(lamp, 3, ms=3000), writes) == (0, [])
-    assert (session(lamp, 3, ms=9000), writes) == (0, [str(file) for file in FILES])
-    assert (session(lamp, 5, ms=5000), len(writes)) == (3, 2)  # once round
-    assert session(lamp) == 3
+    assert (use(lamp), writes) == (0, [])
+    assert (use(lamp, 3, ms=3000), writes) == (0, [])
+    assert (use(lamp, 3, ms=9000), writes) == (0, [str(file) for file in FILES])
+    assert (use(lamp, 5, ms=5000), len(writes)) == (3, 2)  # once round
+    assert use(lamp) == 3
 
 
 def test_a_virtual_input_is_remembered_too(lamp):
@@ -72,31 +72,31 @@ def test_a_virtual_input_is_remembered_too(lamp):
     ],
 )
 def test_damage_to_either_file_loses_nothing_and_is_mended(lamp, file, damage):
-    session(lamp, 2)
+    use(lamp, 2)
     good = file.read_bytes()
     assert damage(good) != good
     file.write_bytes(damage(good))
-    assert session(lamp, ms=100) == 2
+    assert use(lamp, ms=100) == 2
     assert [each.read_bytes() for each in FILES] == [good, good]
 
 
 @pytest.mark.parametrize("file, mode", [(FILES[0], 1), (FILES[1], 3)], ids=str)
 def test_a_write_that_fails_leaves_the_other_file_good(lamp, writes, capsys, file, mode):
-    session(lamp, 1)
+    use(lamp, 1)
     writes.full = (str(file),)
-    session(lamp, 2)
+    use(lamp, 2)
     assert "cannot remember" in capsys.readouterr().out
-    assert session(lamp, 1) == mode
-    assert session(lamp) == mode
+    assert use(lamp, 1) == mode
+    assert use(lamp) == mode
 
 
 def test_a_value_that_no_longer_fits_is_passed_over_and_kept(lamp):
-    session(lamp, 4)
-    assert session(lamp, inputs={"mode": INPUTS["mode"] | {"steps": 3}}) == 0
-    assert session(lamp) == 4
+    use(lamp, 4)
+    assert use(lamp, inputs={"mode": INPUTS["mode"] | {"steps": 3}}) == 0
+    assert use(lamp) == 4
 
 
 def test_two_ruined_files_do_not_stop_the_boot(lamp):
     for file in FILES:
         file.write_text("null")
-    assert [session(lamp, 1), session(lamp)] == [0, 1]
+    assert [use(lamp, 1), use(lamp)] == [0, 1]
