@@ -76,7 +76,7 @@ def test_damage_to_either_file_loses_nothing_and_is_mended(lamp, file, damage):
     good = file.read_bytes()
     assert damage(good) != good
     file.write_bytes(damage(good))
-    assert use(lamp, ms=100) == 2
+    assert use(lamp, ms=200) == 2
     assert [each.read_bytes() for each in FILES] == [good, good]
 
 

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     Job = Work | Callable[[], Work]
 
 _TICK_MS = const(20)
+_CALM_TICK_MS = const(100)  # while nothing is on the move: each waking costs a Pico half a ms
 _FULL = const(32768)
 _DIM_STEP = const(1024)  # of the limit in a tick: down in about half a second
 _SET_UP = (
@@ -104,7 +105,7 @@ class Controller:
         try:
             last = ticks_ms()
             while True:
-                await asyncio.sleep_ms(_TICK_MS)
+                await asyncio.sleep_ms(_TICK_MS if self._moving() else _CALM_TICK_MS)
                 if self._tasks is not tasks:  # left over from before a Ctrl-C
                     raise asyncio.CancelledError
                 for task in tasks:
@@ -209,13 +210,18 @@ class Controller:
         print(f"mpsled: {culprit} crashed; holding the safe level")
         sys.print_exception(error)  # type: ignore[arg-type]
 
+    def _moving(self) -> bool:
+        if self._cues or self._limit < _FULL or self.board.adopted:
+            return True
+        return self._rules is not None and self._rules.eager
+
     def _tick(self, step_ms: int) -> None:
         if self._watchdog:
             self._watchdog.feed()
         if self._cues:
             self._start_cues(step_ms)
         if self._rules:
-            self._rules.tick()
+            self._rules.tick(step_ms)
         if self._memory and self._rules:
             self._memory.tick(step_ms, not self._rules.settling_us())
         while self.board.adopted:  # in standby; they join now that they hold a frame

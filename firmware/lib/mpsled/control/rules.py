@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _WAIT_US = const(10_000)  # the longest debouncing that is waited out, and not slept through
 _TOGETHER_US = const(1500)
+_READ_ALL_MS = const(150)
 _CALM_MS = const(20)  # between two such waits
 
 
@@ -43,7 +44,7 @@ class Rules:
             for name in self._values
             if hasattr(self.inputs[name], "settling_us")
         ]
-        self._ticks = 0
+        self._unread_ms = 0
         self._cues: "list[Cue]" = []
         self._playing: "list[Cue]" = []
         self._stale = False  # a cue or a value has changed since the conditions were looked at
@@ -54,6 +55,7 @@ class Rules:
             from .dimmer import Dimmer
 
             self._dimmer = Dimmer(board.panel, description.dimmer)
+        self.eager = bool(self._silent or self._dimmer)  # it needs a tick every 20 ms
 
     def add(self, cue: "Cue") -> None:
         # A rehearsal, which shows nothing: loading the code takes longer than an edge can wait.
@@ -74,13 +76,16 @@ class Rules:
         self._stale = False
         self._glide()
 
-    def tick(self) -> None:
-        """Call every 20 ms: knobs and faults give no interrupt, and one may get lost."""
-        self._ticks = self._ticks + 1 & 7
-        self._read(self._silent if self._ticks else self._values)
-        if self._stale or not self._ticks and self.settling_us():
+    def tick(self, step_ms: int) -> None:
+        """Knobs and faults give no interrupt, and one may get lost."""
+        self._unread_ms += step_ms
+        every = self._unread_ms >= _READ_ALL_MS
+        if every:
+            self._unread_ms = 0
+        self._read(self._values if every else self._silent)
+        if self._stale or every and self.settling_us():
             self._apply()
-            if self._unshown or not self._ticks:
+            if self._unshown or every:
                 self._wake.set()  # listen() shows it, where a crash is caught
         self._glide()
 
