@@ -139,7 +139,7 @@ def animations(chips: "Chips", names: "Iterable[str]") -> None:
             wear_heap()
         else:
             player.play(effect, zone)
-            print(f"{name}_us", mean_us(lambda: effect(zone, 7)))  # noqa: B023
+            print(f"{name}_us", mean_us(lambda: effect(zone, 7) or None))  # noqa: B023
         print(f"{name}_fps", asyncio.run(frame_rate(player, monitor)))
 
 
