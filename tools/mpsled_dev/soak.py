@@ -17,6 +17,7 @@ PORTS = ("rp2", "esp32", "esp32-new")
 PERIOD_MS = 100
 ROUND_MS = 17 * PERIOD_MS  # sixteen periods of read-back, and the one that was under way
 FAULT_PIN = 7
+CH_FS_MASK = 0x8000  # of an MPQ7225's DEV_CFG_2
 
 # Part, address, options of the model, keywords of the driver. The first of each bus keeps its
 # power-on settings, which is the hard case for noticing a reset.
@@ -242,9 +243,10 @@ class Soak:
 
     def _compare(self, chip: Any, model: Any) -> None:
         self._require(chip.online, f"{chip} is still offline")
-        self._require(
-            self._settings_of(chip, model) == self.settings[chip], f"{chip}'s settings differ"
-        )
+        found = self._settings_of(chip, model)
+        if model.name == "MPQ7225" and any(k == "temp_warning" for _, k, _ in self.led_faults):
+            found[1] &= ~CH_FS_MASK  # the monitor may set it while an MPQ7225 is hot
+        self._require(found == self.settings[chip], f"{chip}'s settings differ")
         faulty = {channel for other, _, channel in self.led_faults if other is chip}
         for i, duty in enumerate(chip):
             self._require(model.duty(i) == duty, f"{chip}[{i}] differs")
