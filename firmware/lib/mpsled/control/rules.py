@@ -1,7 +1,7 @@
 """Plays the effects that have a `when`, and works the dimmer, as the inputs say."""
 
 import asyncio
-from time import sleep_us, ticks_diff, ticks_ms
+from time import sleep_us, ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
@@ -131,7 +131,7 @@ class Rules:
         for name in self._values:
             if name not in self._silent:
                 self.inputs[name].wake = flag  # type: ignore[union-attr]
-        waited = ticks_ms()
+        waited = ticks_add(ticks_ms(), -_CALM_MS)
         while True:
             flag.clear()
             wait_us = self.settling_us()
