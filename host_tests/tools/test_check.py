@@ -171,5 +171,11 @@ def test_a_file_that_the_heap_cannot_hold_is_warned_of(check, mcu, count, warned
     assert ("kB of heap" in check(board(I2C, CHIP, mcu=mcu, effects=effects))) == warned
 
 
+@pytest.mark.parametrize("mcu", ["esp32", "rp2040"])
+def test_streams_beside_an_esp32s_radio_get_a_note_on_ram(check, mcu):
+    config = board(I2C, CHIP, mcu=mcu, wifi={"hostname": "lamp"}, live=[{"protocol": "ddp"}])
+    assert ("may not fit in RAM" in check(config)) == (mcu == "esp32")
+
+
 def test_a_harmless_slip_of_brackets_is_warned_of(check):
     assert "line 12, column 55: this } closes the [" in check(DEMO.replace("[0, 1]", "[0, 1}"))

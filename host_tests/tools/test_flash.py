@@ -133,6 +133,11 @@ def test_wifi_needs_its_key_and_a_password(wifi_board, monkeypatch, capsys):
     assert wifi.VARIABLE in refusal(capsys, wifi_board, "--wifi", "home")
 
 
+def test_a_password_in_the_boards_place_is_not_quoted(capsys):
+    line = refusal(capsys, "--wifi", "home", SECRET)
+    assert "no such board file" in line and "hunter" not in line
+
+
 @pytest.mark.parametrize("more", [[SECRET], ["--password", SECRET], [f"--wifi-password={SECRET}"]])
 def test_a_password_on_the_command_line_is_refused_unquoted(wifi_board, capsys, more):
     with pytest.raises(SystemExit):

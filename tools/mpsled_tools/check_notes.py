@@ -48,6 +48,8 @@ def notes(board: "Description") -> Iterator[str]:
         for job, pins in _BUSY_PINS[board.mcu].items():
             if pin in pins and key != "wifi":
                 yield f"pin {pin} {job}"
+    if board.wifi and board.live and board.mcu.startswith("esp32"):
+        yield "streams beside Wi-Fi may not fit in RAM without PSRAM, unless the package is frozen"
     yield from _about_inputs(board)
 
 

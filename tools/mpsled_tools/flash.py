@@ -69,6 +69,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.wifi is not None:
+        try:
+            paths.find_board(args.board)
+        except UserError:  # unquoted: it may be the password
+            raise UserError("no such board file; --wifi takes only the network's name") from None
     board_file = boardfile.load(args.board)
     wants_wifi = board_file.description.wifi is not None
     if args.wifi is not None and not wants_wifi:
