@@ -8,9 +8,9 @@ from .part import SWITCH
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Mapping
-    from typing import Self
 
     from machine import Pin
+    from typing_extensions import Self
 
     from .faults import Faults
     from .part import Part
