@@ -1,8 +1,8 @@
 import pytest
 
 from mpsled.control.contacts import Switch
-from mpsled_dev.soak import SoakFailure
 from mpsled_dev.soak_inputs import InputSoak
+from mpsled_dev.soak_run import SoakFailure
 
 
 @pytest.mark.parametrize("port", ["rp2", "esp32"])

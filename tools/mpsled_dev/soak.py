@@ -12,6 +12,7 @@ from collections import Counter
 from typing import Any
 
 import mpsled_sim
+from mpsled_dev.soak_run import Run, report
 
 PORTS = ("rp2", "esp32", "esp32-new")
 PERIOD_MS = 100
@@ -37,11 +38,7 @@ CHIPS: tuple[tuple[str, int, dict[str, Any], dict[str, Any]], ...] = (
 )
 
 
-class SoakFailure(AssertionError):
-    pass
-
-
-class Soak:
+class Soak(Run):
     """One run on one port. `tally` counts what was done and what was reported."""
 
     def __init__(self, port: str, seed: int, frames: int, deep: bool = False) -> None:
@@ -97,13 +94,10 @@ class Soak:
         self.events.append((event.chip, event.kind, event.channel))
         self.tally["event: " + event.kind] += 1
 
-    def _require(self, holds: object, complaint: str) -> None:
-        if not holds:
-            raise SoakFailure(f"{self.name}, at {self.sim.now_us / 1e6:.3f} s: {complaint}")
-
     def run(self) -> Counter[str]:
         with self.sim:
             asyncio.run(self._main())
+        self.tally["simulated seconds"] = self.sim.now_us // 1_000_000
         return self.tally
 
     async def _main(self) -> None:
@@ -287,21 +281,13 @@ def main() -> int:
     parser.add_argument("--frames", type=int, default=100_000)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
-    total: Counter[str] = Counter()
     runs = 4 * len(PORTS)
-    try:
-        for run in range(runs):
-            frames = max(200, args.frames // runs)
-            soak = Soak(PORTS[run % len(PORTS)], args.seed * 100 + run, frames, deep=run % 2 == 1)
-            total += soak.run()
-            total["simulated seconds"] += soak.sim.now_us // 1_000_000
-    except AssertionError as failure:
-        print("FAILED:", failure)
-        return 1
-    for name, count in sorted(total.items()):
-        print(f"{count:8}  {name}")
-    print("The soak holds, and no datasheet rule was broken.")
-    return 0
+    frames = max(200, args.frames // runs)
+    tallies = (
+        Soak(PORTS[run % len(PORTS)], args.seed * 100 + run, frames, deep=run % 2 == 1).run()
+        for run in range(runs)
+    )
+    return report(tallies, "The soak holds, and no datasheet rule was broken.")
 
 
 if __name__ == "__main__":

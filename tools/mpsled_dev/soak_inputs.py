@@ -13,7 +13,8 @@ from collections import Counter
 from typing import Any
 
 import mpsled_sim
-from mpsled_dev.soak import PERIOD_MS, PORTS, SoakFailure
+from mpsled_dev.soak import PERIOD_MS, PORTS
+from mpsled_dev.soak_run import Run, report
 
 BRAKE, LEFT, NOISY, MODE, KNOB = 13, 14, 15, 18, {True: 26, False: 32}
 # The 25 ms of a sound board, and the retries of the other chips, which a frame waits for.
@@ -59,7 +60,7 @@ def board_file(rp2: bool, fps: int) -> dict[str, Any]:
     }
 
 
-class InputSoak:
+class InputSoak(Run):
     def __init__(self, port: str, seed: int, presses: int) -> None:
         self.name = f"{port}, seed {seed}"
         self.random = random.Random(seed)
@@ -82,10 +83,6 @@ class InputSoak:
             asyncio.run(self._main())
         self._require(not self.sim.watchdog_bites, "the watchdog has bitten")
         return self.tally
-
-    def _require(self, holds: object, complaint: str) -> None:
-        if not holds:
-            raise SoakFailure(f"{self.name}, at {self.sim.now_us / 1e6:.3f} s: {complaint}")
 
     async def _main(self) -> None:
         rng, brake = self.random, self.sim.contact(BRAKE)
@@ -160,19 +157,13 @@ def main() -> int:
     parser.add_argument("--brakes", type=int, default=1500)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
-    total: Counter[str] = Counter()
     runs = 4 * len(PORTS)
-    try:
-        for run in range(runs):
-            presses = max(10, args.brakes // runs)
-            total += InputSoak(PORTS[run % len(PORTS)], args.seed * 100 + run, presses).run()
-    except AssertionError as failure:
-        print("FAILED:", failure)
-        return 1
-    for name, count in sorted(total.items()):
-        print(f"{count:8}  {name}")
-    print("No brake was missed.")
-    return 0
+    presses = max(10, args.brakes // runs)
+    tallies = (
+        InputSoak(PORTS[run % len(PORTS)], args.seed * 100 + run, presses).run()
+        for run in range(runs)
+    )
+    return report(tallies, "No brake was missed.")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from mpsled_dev import packets
-from mpsled_dev.soak import SoakFailure
+from mpsled_dev.soak_run import Run, report
 from mpsled_sim import MPQ3326BModel, Sim
 from mpsled_sim.pio.desk import waveform
 
@@ -58,7 +58,7 @@ def board(port: str) -> dict[str, Any]:
     }
 
 
-class LiveSoak:
+class LiveSoak(Run):
     """One run on one port. `tally` counts what was done."""
 
     def __init__(self, port: str, seed: int, storms: int) -> None:
@@ -96,10 +96,6 @@ class LiveSoak:
                 return Controller(Board(board(self.port)))
             finally:
                 os.chdir(home)
-
-    def _require(self, holds: object, complaint: str) -> None:
-        if not holds:
-            raise SoakFailure(f"{self.name}, at {self.sim.now_us / 1e6:.3f} s: {complaint}")
 
     def _levels(self) -> list[int]:
         return [round(model.duty(i) * 255 / 4095) for model in self.models for i in range(16)]
@@ -191,17 +187,11 @@ def main() -> int:
     parser.add_argument("--storms", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
-    total: Counter[str] = Counter()
-    try:
-        for run, port in enumerate(2 * PORTS):
-            total += LiveSoak(port, args.seed * 100 + run, max(1, args.storms // 4)).run()
-    except AssertionError as failure:
-        print("FAILED:", failure)
-        return 1
-    for name, count in sorted(total.items()):
-        print(f"{count:8}  {name}")
-    print("The soak of streams holds.")
-    return 0
+    tallies = (
+        LiveSoak(port, args.seed * 100 + run, max(1, args.storms // 4)).run()
+        for run, port in enumerate(2 * PORTS)
+    )
+    return report(tallies, "The soak of streams holds.")
 
 
 if __name__ == "__main__":

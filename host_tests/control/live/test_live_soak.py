@@ -1,8 +1,8 @@
 import pytest
 
 from mpsled.control.live.udp import Listener
-from mpsled_dev.soak import SoakFailure
 from mpsled_dev.soak_live import PORTS, LiveSoak
+from mpsled_dev.soak_run import SoakFailure
 
 
 @pytest.mark.parametrize("port", PORTS)
