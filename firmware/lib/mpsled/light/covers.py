@@ -136,7 +136,7 @@ class Covers:
     def give_way(self, zone: "Zone") -> None:
         """End the adopted ones within a zone. They leave their light for a layer to fade from."""
         for old in self.each:
-            if old.active and not old.priority and old.zone.mask | zone.mask == zone.mask:
+            if old.active and not old.priority and old.zone.within(zone):
                 self.lift()
                 old.leave()
 
@@ -150,7 +150,7 @@ class Covers:
         self.each = [
             old
             for old in self.each
-            if old.zone.mask | zone.mask != zone.mask or old.effect in kept and not old.released
+            if not old.zone.within(zone) or old.effect in kept and not old.released
         ]
 
     def playing(self, effect: "Effect | None") -> bool:

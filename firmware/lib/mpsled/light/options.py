@@ -19,7 +19,7 @@ def change(effect: Solid, stack: "Stack | None", name: str, value: object) -> No
     names = kind.OPTION_NAMES.split()
     if name in names and type(effect).__call__ is kind.__call__:
         try:
-            return _renew(effect, stack, name, value)
+            return _renew(effect, kind, stack, name, value)
         except ValueError:
             if type(effect) is kind:
                 raise
@@ -31,11 +31,12 @@ def change(effect: Solid, stack: "Stack | None", name: str, value: object) -> No
     object.__setattr__(effect, name, value)
 
 
-def _renew(effect: Solid, stack: "Stack | None", name: str, value: object) -> None:
+def _renew(
+    effect: Solid, kind: "type[Solid]", stack: "Stack | None", name: str, value: object
+) -> None:
     """Make a new effect with that option, which checks it, and then become that."""
     if value is getattr(effect, name):  # as when a loop sets it from a knob at rest
         return
-    kind = _built_in(effect)
     options = {
         key: getattr(effect, key if key == "period_ms" else "_" + key)
         for key in kind.OPTION_NAMES.split()

@@ -146,5 +146,5 @@ class Stack:
         outside: "list[Layer]" = []
         inside: "list[Layer]" = []
         for layer in self.layers:
-            (inside if layer.zone.mask | zone.mask == zone.mask else outside).append(layer)
+            (inside if layer.zone.within(zone) else outside).append(layer)
         return outside, inside

@@ -77,6 +77,9 @@ class Zone:
 
     # The rest is for effects and the player. A fine level is in 1/256 of a level.
 
+    def within(self, other: "Zone") -> bool:
+        return self.mask | other.mask == other.mask
+
     def assign(self, where: object, value: object) -> None:
         """What __setitem__ does with all but a plain level."""
         from .slices import assign, is_one
