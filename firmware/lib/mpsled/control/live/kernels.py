@@ -47,10 +47,11 @@ def gather(ring: ptr16, first: int, at: int, words: int, buffers: object):
                 universe[slot - 1] = frame[slot]
                 slot += 1
         filled = 0 if word == _BREAK else ADRIFT
-    counts[0] = filled
-    at = 1  # v1.25 miscompiles a store at a constant index for the ESP32
-    counts[at] = taken
-    counts[at + 1] = dropped
+    # Some releases miscompile a constant index, and others one of the first three locals.
+    slot = 0
+    counts[slot] = filled
+    counts[slot + 1] = taken
+    counts[slot + 2] = dropped
 
 
 @micropython.viper
