@@ -110,7 +110,7 @@ class Budget:
         return self._scale(where, factor, passes < _PATIENCE)
 
     def _scale(self, where: "array[int]", factor: int, least: int) -> int:
-        return scale(len(where), where, self._out, self._weights, factor, least)
+        return scale(self._out, where, factor, len(where), self._weights, least)
 
     def _top_up(self, where: "array[int]", spare: int) -> None:
         """At very low duties rounding down loses much, so give channels a step back."""

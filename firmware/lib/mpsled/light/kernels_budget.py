@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @micropython.viper
-def scale(count: int, where: ptr16, out: ptr16, weights: ptr32, factor: int, least: int) -> int:
+def scale(out: ptr16, where: ptr16, factor: int, count: int, weights: ptr32, least: int) -> int:
     """Scale the channels `where` by `factor` / 32768, if lit to at least `least`. Return the uA."""
     total = 0
     while count:
@@ -30,8 +30,9 @@ def scale(count: int, where: ptr16, out: ptr16, weights: ptr32, factor: int, lea
 
 
 @micropython.viper
-def all_well(states: object, edits: ptr32) -> bool:
-    """True if every chip is online, and its count of edits is still the one in `edits`."""
+def all_well(states: object, counts: object) -> bool:
+    """True if every chip is online, and its count of edits is still the one in `counts`."""
+    edits = ptr32(counts)
     n = 0
     for state in states:
         if int(state.edits) != edits[n] or not state.link.online:

@@ -34,7 +34,7 @@ def put(row: object, item: object, value: object):
 
 
 @micropython.viper
-def render(i: int, buffers: object, out: ptr16, gain: int, shift: int):
+def render(out: ptr16, gain: int, shift: int, i: int, buffers: object):
     """Turn the first `i` levels into chips' values. A curve's full is 65520, a gain's 32768."""
     coarse, words, homes, tables, spans = buffers
     levels = ptr8(coarse)
