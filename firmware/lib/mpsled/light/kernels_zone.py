@@ -3,7 +3,7 @@
 """Inner loops of zones and effects. `buffers` are a Zone's, and Canvas describes a cell.
 
 Pointers are unchecked: a zone checks its channels when it is made, and the length of the panel's
-`levels` before each call.
+`levels` before each call. No argument is an index: some releases would shift it in place.
 """
 
 import micropython
@@ -32,9 +32,10 @@ def flood(count: int, buffers: object, fine: int):
     cells = ptr32(words)
     level = (fine + 255) >> 8
     fine |= int(mark)
-    while count:
-        count -= 1
-        channel = where[count]
+    i = count
+    while i:
+        i -= 1
+        channel = where[i]
         cells[channel] = fine
         levels[channel] = level
 
@@ -48,20 +49,21 @@ def load(count: int, buffers: object, data: object, wide: int):
     cells = ptr32(words)
     slots = ptr8(data)
     mark = int(marks)
-    while count:
-        count -= 1
-        high = slots[count << wide]
+    i = count
+    while i:
+        i -= 1
+        high = slots[i << wide]
         fine = high << 8
         if wide:
-            fine += slots[(count << 1) + 1] - high  # 0xFFFF becomes level 255
-        channel = where[count]
+            fine += slots[(i << 1) + 1] - high  # 0xFFFF becomes level 255
+        channel = where[i]
         cells[channel] = fine | mark
         levels[channel] = (fine + 255) >> 8
 
 
 @micropython.viper
-def wave(i: int, zone: object, shape: ptr32, low: int, high: int):
-    """Draw a trapezoid that repeats every 32768, on LED `i` of each of a zone's items.
+def wave(led: int, zone: object, shape: ptr32, low: int, high: int):
+    """Draw a trapezoid that repeats every 32768, on one LED of each of a zone's items.
 
     `shape` holds the first pixel's position; the step to the next, times 256; where the rise
     ends, the fall begins and the fall ends; and whether to scatter positions and speeds.
@@ -79,6 +81,7 @@ def wave(i: int, zone: object, shape: ptr32, low: int, high: int):
     up = 0x20000000 // risen if risen else 0
     down = 0x20000000 // (fallen - falling) if fallen > falling else 0
     noise = shape[5]
+    i = led
     while i < count:
         x = position >> 8
         if noise:
@@ -111,18 +114,19 @@ def blend(count: int, buffers: object, saved: ptr32, mix: int):
     cells = ptr32(words)
     half = mix >> 1  # the whole of it would overflow a product
     odd = mix & 1
-    while count:
-        count -= 1
-        channel = where[count]
+    i = count
+    while i:
+        i -= 1
+        channel = where[i]
         cell = cells[channel]
         end = cell & 0xFFFF
         if ((end + 255) >> 8) ^ levels[channel]:
             end = levels[channel] << 8
             cell = end
         if mix >> 31:
-            saved[count] = cell
+            saved[i] = cell
             continue
-        before = saved[count]
+        before = saved[i]
         fine = before & 0xFFFF
         if fine:  # darkness has no curve or colour, so the lit side gives them
             cell = before & (cell | _CURVE) if end else before
