@@ -14,7 +14,7 @@ from mpsled_sim import Sim
 class Row:
     """What the kernels need of a zone."""
 
-    width, size = 2, 32
+    width, size, columns = 2, 32, 8
 
     def __init__(self):
         self.buffers = (array("H", range(31, -1, -1)), bytearray(32), array("i", [0] * 32), 0)

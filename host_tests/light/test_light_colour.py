@@ -215,6 +215,25 @@ def test_rgb_approximates_a_temperature(sim, order, curve):
         assert max(rgb) == pytest.approx(1, abs=0.01) and (order == "RGB" or white == min(rgb))
 
 
+@pytest.mark.parametrize("own", [2700, "2700K"])
+def test_an_rgbw_zone_counts_on_the_colour_of_its_white(sim, own):
+    rig, zone, _ = lamp(sim, "RGBW", kelvin=own)
+    zone.fill("2700K")
+    assert rig.shown()[:4] == [0, 0, 0, 4095]
+    glow = (1, 0.42, 0.1)  # CIE x, y = 0.460, 0.411 as linear sRGB
+    for kelvin in (2000, 3000, 4100, 6500):
+        zone.fill(f"{kelvin}K")
+        rig.panel.show()
+        *rgb, white = rig.light()[:4]
+        mixed = [part + white * share for part, share in zip(rgb, glow)]
+        assert temperature(*mixed) == pytest.approx(kelvin, rel=0.03)
+        assert min(rgb) < 0.001  # so W could give no more
+    with pytest.raises(ValueError, match="no warm and cold LEDs"):
+        zone.fill((10, 20))
+    with pytest.raises(ValueError, match="kelvin of the one white LED must be"):
+        rig.panel.add_zone("pair", "0-3", "RGBW", kelvin=(2700, 6500))
+
+
 @pytest.mark.parametrize("order", ["WC", "CW", "RGBWC", "CGRWB"])
 @pytest.mark.parametrize("curve", ["log", "linear"])
 def test_tunable_white_mixes_in_mireds_at_one_total(sim, order, curve):

@@ -2,7 +2,7 @@
 
 An effect is any callable `effect(zone, ms)` that sets every item of the zone for the time `ms`
 since it began, and returns True once it has finished. Levels are 0 to 255; `color` is for zones
-of pixels. To run an effect the other way, give its zone's channels in reverse.
+of pixels. To run an effect the other way, give its zone `backwards=True`.
 
 Each option is an attribute, which can be changed while the effect plays.
 """

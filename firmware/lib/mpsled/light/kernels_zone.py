@@ -41,15 +41,15 @@ def flood(count: int, buffers: object, fine: int):
 
 
 @micropython.viper
-def load(count: int, buffers: object, data: object, wide: int):
-    """Take `count` levels from bytes, or if `wide` from big-endian pairs of them."""
-    channels, coarse, words, marks = buffers
+def load(channels: object, buffers: object, data: object, wide: int):
+    """Take these channels' levels from bytes, or if `wide` from big-endian pairs of them."""
+    _, coarse, words, marks = buffers
     where = ptr16(channels)
     levels = ptr8(coarse)
     cells = ptr32(words)
     slots = ptr8(data)
     mark = int(marks)
-    i = count
+    i = int(len(channels))
     while i:
         i -= 1
         high = slots[i << wide]
@@ -75,14 +75,17 @@ def wave(led: int, zone: object, shape: ptr32, low: int, high: int):
     mark = int(marks)
     stride = int(zone.width)
     count = int(zone.size)
-    position = shape[0] << 8
     step = shape[1]
     risen, falling, fallen = shape[2], shape[3], shape[4]
     up = 0x20000000 // risen if risen else 0
     down = 0x20000000 // (fallen - falling) if fallen > falling else 0
     noise = shape[5]
     i = led
+    left = position = 0
     while i < count:
+        if not left:  # each row begins anew
+            left, position = int(zone.columns), shape[0] << 8
+        left -= 1
         x = position >> 8
         if noise:
             noise *= 75  # modulo 65537, without a division

@@ -1,6 +1,7 @@
-"""The slow way to index a panel or zone: slices, and telling a mistake from one."""
+"""The slow ways into a panel or zone: slices, odd buffers, and telling a mistake from them."""
 
 from ..checks import refuse
+from .canvas import check_level
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,6 +42,22 @@ def assign(
         raise ValueError(f"a slice of {len(indexes)} items cannot take {len(values)} values")
     for i, item in zip(indexes, values):
         row[i] = item
+
+
+def loadable(zone: "Zone", data: "Any", bits: int) -> bytes:
+    """What Zone.load() can read, from a list, an array or a FrameBuffer."""
+    if bits not in (8, 16):
+        raise refuse("bits", bits, (8, 16))
+    try:
+        slots = bytes(
+            map(check_level, data if isinstance(data, (list, tuple)) else memoryview(data))
+        )
+    except TypeError:
+        raise refuse("data", data, "a buffer of levels, such as a bytearray")
+    if len(slots) * 8 < zone.size * bits:
+        needed = zone.size * bits // 8
+        raise ValueError(f"zone {zone.name} needs {needed} bytes of data, not {len(slots)}")
+    return slots
 
 
 def is_one(value: object) -> bool:

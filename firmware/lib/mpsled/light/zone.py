@@ -4,7 +4,6 @@ from array import array
 
 from micropython import const
 
-from ..checks import refuse
 from .canvas import check_level
 from .kernels_panel import put
 from .kernels_zone import blend, flood, load, wave
@@ -19,6 +18,7 @@ if TYPE_CHECKING:
 
 _SAVE = const(-1)
 
+_BYTES = (bytearray, memoryview, bytes)
 _shape = array("i", [0] * 6)  # see the wave kernel
 
 
@@ -26,9 +26,10 @@ class Zone:
     """Made by Panel.add_zone(). Its items are levels. Only slices allocate.
 
     `channels` are its indexes in the panel, `width` to an item, and `letters` names a pixel's.
+    A grid has `columns` items in each row, and any other zone is one row.
     """
 
-    kelvin: "tuple[int, int] | None" = None
+    kelvin: "tuple[int, ...] | None" = None
     white: "tuple[int, ...] | None" = None
     reserve = False
 
@@ -42,6 +43,7 @@ class Zone:
         self.width = len(letters) or 1
         self.channels = array("H", channels)
         self.size = len(self.channels)
+        self.columns = self.size // self.width
         self.buffers = (self.channels, canvas.levels, canvas.cells, curve << 16)
         bits = bytearray(canvas.count + 7 >> 3)
         for channel in self.channels:
@@ -66,14 +68,16 @@ class Zone:
         """Give every item this level."""
         self.flood(check_level(level) << 8, None)
 
-    def load(self, data: "bytes | bytearray | memoryview", bits: int) -> None:
-        """Set all its channels from the first slots of `data`: of 8 bits, or 16 big-endian."""
-        if bits != 8 and bits != 16:
-            raise refuse("bits", bits, (8, 16))
-        if len(data) < self.size * bits // 8:
-            raise ValueError(f"zone {self.name} needs {self.size * bits // 8} bytes of data")
+    def load(self, data: "Any", bits: int = 8) -> None:
+        """Set all its channels from the first slots of a buffer: of 8 bits, or 16 big-endian."""
+        if type(data) not in _BYTES or bits not in (8, 16) or len(data) * 8 < self.size * bits:
+            from .slices import loadable
+
+            data = loadable(self, data, bits)
         self.canvas.check()
-        load(self.size, self.buffers, data, bits >> 4)
+        # Only the zone that stands for the whole panel has no curve.
+        order = self.channels if self.curve else getattr(self.canvas, "order", 0) or self.channels
+        load(order, self.buffers, data, bits >> 4)
 
     # The rest is for effects and the player. A fine level is in 1/256 of a level.
 

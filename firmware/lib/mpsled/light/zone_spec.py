@@ -1,12 +1,16 @@
 """Makes a zone from the channels and options that a user or board file gives."""
 
+from array import array
+
 from ..checks import pick, refuse, whole
 from ..chips.chip import Chip
+from ..memory import forget
 from .zone import Zone
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
+    from typing import Any
 
     from ..chips.group import ChipGroup
     from .budget import Budget
@@ -39,6 +43,7 @@ def make(
     order: "str | None",
     curve: "Curve | None",
     kelvin: object,
+    layout: "dict[str, Any] | None" = None,
 ) -> Zone:
     """A zone that is not yet part of its panel."""
     found = _channels(canvas.group, channels)
@@ -54,21 +59,32 @@ def make(
         letters, found = _sorted(order, found)
         if curve is None and canvas.curve_name not in (None, "linear"):
             curve = "gamma"
-    if kelvin is not None and "C" not in letters:
-        raise ValueError("kelvin needs an order with W and C, such as WC")
-    ends = _kelvin(kelvin) if "C" in letters else None
+    if layout:
+        from .grid import arrange
+
+        forget("light.grid")
+        found = arrange(found, len(letters) or 1, **layout)
+    whites = _kelvin(kelvin, letters)
     number = 1 if curve is None else canvas.add_curve(curve)
-    if ends:
-        from .tunable import Tunable
+    zone: Zone
+    if "C" in letters:
+        from .colour.tunable import Tunable
 
         zone = Tunable(canvas, name, found, number, letters)
-        zone.kelvin = ends
-        return zone
-    if letters:
-        from .pixels import Pixels
+        zone.kelvin = whites
+    elif letters:
+        from .colour.pixels import Pixels
 
-        return Pixels(canvas, name, found, number, letters)
-    return Zone(canvas, name, found, number)
+        zone = Pixels(canvas, name, found, number, letters)
+        if whites:
+            from .colour.kelvin import give_white
+
+            give_white(zone, whites[0])
+    else:
+        zone = Zone(canvas, name, found, number)
+    if layout:
+        zone.columns = layout.get("width") or zone.columns
+    return zone
 
 
 def weigh_in(zone: Zone, white: object, reserve: bool, budget: "Budget | None") -> None:
@@ -97,6 +113,20 @@ def share_curve(zone: Zone, own: bool, others: "Iterable[Zone]") -> None:
         canvas.convert = convert
     for channel in zone.channels if own else ():
         canvas.home[channel] = zone.curve
+    _order_panel(zone, others)
+
+
+def _order_panel(zone: Zone, others: "Iterable[Zone]") -> None:
+    """Let a load() of the whole panel take each pixel as R, G, B, W, C. Its first zone decides."""
+    canvas = zone.canvas
+    earlier = [other.channels for other in others if other.letters and other.mask & zone.mask]
+    taken = {channel for channels in earlier for channel in channels}
+    for at in range(0, zone.size, zone.width) if zone.letters else ():
+        pixel = list(zone.channels[at : at + zone.width])
+        if pixel != sorted(pixel) and not taken.intersection(pixel):
+            canvas.order = getattr(canvas, "order", None) or array("H", range(canvas.count))
+            for place, channel in zip(sorted(pixel), pixel):
+                canvas.order[place] = channel
 
 
 def _channels(group: "ChipGroup", spec: object) -> "list[int]":
@@ -122,9 +152,16 @@ def _sorted(order: object, wired: "list[int]") -> "tuple[str, list[int]]":
     raise refuse("order", order, 'the letters RGB, RGBW, WC or RGBWC in any order, such as "GRB"')
 
 
-def _kelvin(kelvin: object) -> "tuple[int, int]":
+def _kelvin(kelvin: "Any", letters: str) -> "tuple[int, ...] | None":
+    """The temperature of each white LED, if it is known."""
     if kelvin is None:
-        return 2700, 6500
+        return (2700, 6500) if "C" in letters else None
+    if "W" not in letters:
+        raise ValueError("kelvin needs an order with W and C, such as WC, or else RGBW")
+    if "C" not in letters:
+        if isinstance(kelvin, str) and kelvin.rstrip("Kk ").isdigit():
+            kelvin = int(kelvin.rstrip("Kk "))
+        return (whole("kelvin of the one white LED", kelvin, 1000, 20_000),)
     if not isinstance(kelvin, (list, tuple)) or len(kelvin) != 2:
         raise refuse("kelvin", kelvin, "those of the warm and the cold LED, such as (2700, 6500)")
     warm = whole("the warm LED's kelvin", kelvin[0], 1000, 19_999)

@@ -34,7 +34,7 @@ class Chase(Solid):
         self._tail = whole("tail", tail, 0, 10_000)
 
     def __call__(self, zone: "Zone", ms: int) -> bool:
-        count = len(zone)
+        count = zone.columns
         position = turn(ms, self.period_ms)
         if not self._tail:  # stand in the middle of an item, where rounding cannot add or lose one
             position = (((position + 1) * count >> 15) * _ONE + _HALF) // count
@@ -112,7 +112,7 @@ class Rainbow(Solid):
     def _draw(self, zone: "Zone", led: int, ms: int) -> None:
         """Red rises from 240 degrees, green from 0 and blue from 120; white stays dark."""
         hue = turn(ms, self.period_ms) + (1 - led) * _ONE // 3
-        zone.set_shape(hue, self._spread // len(zone))
+        zone.set_shape(hue, self._spread // zone.columns)
         zone.draw_led(led, 0, self._level << 8 if led < 3 else 0)
 
     def check_zone(self, zone: "Zone") -> None:

@@ -17,7 +17,7 @@ class _Sweep(Solid):
     def _sweep(self, zone: "Zone", t: int, soft: int) -> None:
         """Light the zone from its first item on, behind an edge that is `soft` items wide."""
         # The zone and its edge take half of the wave's round, so that it never wraps into view.
-        step = (_HALF << 8) // (len(zone) - 1 + soft)
+        step = (_HALF << 8) // (zone.columns - 1 + soft)
         zone.set_shape(t >> 2, -step)
         zone.set_edges(soft * step >> 8, _HALF + 1, _HALF + 1)
         zone.draw(0, self._level << 8, self._parsed)
@@ -66,7 +66,7 @@ class Welcome(_Sweep):
         if ms >= self._sweep_ms:
             zone.flood(self._level << 8, self._parsed)
             return True
-        self._sweep(zone, eased(IN_OUT, part(ms, self._sweep_ms)), len(zone) // 4 + 1)
+        self._sweep(zone, eased(IN_OUT, part(ms, self._sweep_ms)), zone.columns // 4 + 1)
         return False
 
     def stays_on_top(self) -> bool:

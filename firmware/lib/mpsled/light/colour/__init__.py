@@ -1,7 +1,7 @@
 """Colours as a program writes them, and as a zone takes them: a tuple of levels, or a Kelvin."""
 
-from ..checks import whole
-from .canvas import check_level
+from ...checks import whole
+from ..canvas import check_level
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def parse(name: str, color: object) -> "Parsed":
         return parse(name, tuple(color))
     elif isinstance(color, tuple) and 2 <= len(color) <= 5:
         return _check_parts(name, color)
-    from .mistakes import wrong_colour
+    from ..mistakes import wrong_colour
 
     raise wrong_colour(name, color, names())
 

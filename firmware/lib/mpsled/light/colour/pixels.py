@@ -4,17 +4,17 @@ from array import array
 
 from micropython import const
 
-from .canvas import check_level
-from .colour import packed_hsv, parse
-from .kernels_pixels import are_levels, spread, tint
-from .zone import Zone
+from ..canvas import check_level
+from ..zone import Zone
+from . import packed_hsv, parse
+from .kernels import are_levels, spread, tint
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from .canvas import Canvas
-    from .colour import Parsed
+    from ..canvas import Canvas
+    from . import Parsed
 
 _FULL = const(255 << 8)
 _FAINT = const(1 << 24)
@@ -27,6 +27,8 @@ class Pixels(Zone):
 
     Setting one allocates nothing, unless the colour is given as text or a list.
     """
+
+    glow: "array[int]"  # the R, G and B of the W in an RGBW zone that has a kelvin
 
     def __init__(
         self, canvas: "Canvas", name: str, channels: "list[int]", curve: int, letters: str
@@ -74,7 +76,7 @@ class Pixels(Zone):
         self._paint(i, _FULL)
 
     def assign(self, where: object, value: object) -> None:
-        from .slices import assign, is_one
+        from ..slices import assign, is_one
 
         numbers = isinstance(value, (tuple, list)) and value and all(map(_is_number, value))
         assign(self, where, value, bool(numbers) or is_one(value), self._checked)
@@ -88,8 +90,12 @@ class Pixels(Zone):
         tint(0, self.size, fine, self._tinting)
 
     def draw(self, low: int, high: int, color: "Parsed | None") -> None:
-        self._hold(color)
         self.draw_led(0, low, high)
+        self.dye(color)
+
+    def dye(self, color: "Parsed | None") -> None:
+        """Give each pixel this colour, at the level that has been drawn on its first LED."""
+        self._hold(color)
         tint(0, self.size, _AS_DRAWN, self._tinting)
 
     def glide_from(self, fine: int, color: "Parsed | None") -> None:
@@ -181,7 +187,7 @@ class Pixels(Zone):
     def _hold_levels(self, color: "tuple[int, ...]") -> None:
         parts = self._parts
         if len(color) == 2:
-            if not self.kelvin:
+            if "C" not in self.letters:
                 raise ValueError(f"zone {self.name} has no warm and cold LEDs: give (r, g, b)")
             parts[-2], parts[-1] = color
         elif self.width == 2:

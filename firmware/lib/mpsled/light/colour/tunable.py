@@ -1,14 +1,14 @@
 """A zone of pixels with a warm and a cold white LED."""
 
-from .easing import IN, OUT, eased
-from .kernels_light import mix_light
+from ..easing import IN, OUT, eased
+from ..kernels_light import mix_light
 from .pixels import Pixels
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
-    from .canvas import Canvas
+    from ..canvas import Canvas
 
 
 class Tunable(Pixels):
