@@ -13,6 +13,7 @@ from mpremote.transport import Transport
 from mpsled_dev import ROOT, board_tests
 from mpsled_dev.pico import Pico, firmware_files
 from mpsled_tools import cli, paths
+from mpsled_tools.fingerprint import fingerprint
 
 LIST_FILES = """
 import os
@@ -116,6 +117,28 @@ def test_the_wifi_password_is_stored_unseen_and_kept(small_package, tmp_path, mo
         pico.wait(150)
         assert pico.run("print(open('/wifi.txt').read())") == "My home\nhunter2 'ä'\n\n"
     assert not re.search("hunter|Warning", "".join(capsys.readouterr()))
+
+
+@pytest.mark.parametrize("same", [True, False])
+def test_a_frozen_package_is_not_copied_again(small_package, same, monkeypatch, capsys):
+    # The official image has none, so a folder stands in for its frozen modules.
+    monkeypatch.setattr("mpsled_tools.flash._FROZEN", "/cold")
+    frozen = {"cold/mpsled/__init__.py": b""}
+    if same:
+        frozen["cold/mpsled_frozen.py"] = f"SOURCE = {fingerprint(paths.package_dir())!r}".encode()
+    earlier = {"lib/mpsled/old.mpy": b"M", "lib/mpsled/installed.txt": b"/lib/mpsled/old.mpy"}
+    with Pico(frozen | earlier) as pico:
+        assert flash(pico, "pico_demo") == 0
+        assert set(files_on(pico)) == {*frozen, "main.py", "board.json", "lib/mpsled/installed.txt"}
+    assert ("Warning: the frozen package is not this one" in capsys.readouterr().out) != same
+
+
+def test_a_full_board_is_left_untouched(small_package, capsys):
+    files = {"hoard": bytes(1_400_000)}  # of 1,408 KiB
+    with Pico(files) as pico:
+        assert flash(pico, "pico_demo") == 1
+        assert files_on(pico) == sizes(files)
+    assert "no room for /" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("name", ["main.py", "board.json"])

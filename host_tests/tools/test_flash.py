@@ -86,6 +86,36 @@ def test_source_is_sent_where_a_mpy_would_not_load(mpy, plain, viper, tmp_path):
     assert set(files) == {f"/bus/plain.{plain}", f"/bus/kernels_crc.{viper}"}
 
 
+@pytest.mark.parametrize(
+    "release, arch, refused",
+    [
+        ("1.25", "rv32imc", True),
+        ("1.25", "armv6m", False),
+        ("1.27", "armv7emsp", False),
+        ("1.99", "xtensawin", True),
+    ],
+)
+def test_only_a_compiler_known_to_be_right_gets_the_kernels(
+    release, arch, refused, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("mpsled_tools.mpy.release", lambda: release)
+    (tmp_path / "plain.py").write_text("")
+    assert list(build_folder(tmp_path, Target(arch), "")) == ["plain.mpy"]
+    (tmp_path / "kernels.py").write_text("@micropython.viper\ndef f(): pass")
+    refusal = pytest.raises(UserError, match=f"mpy-cross {release} .*{arch}; run: pip install")
+    with refusal if refused else contextlib.nullcontext():
+        assert "kernels.mpy" in build_folder(tmp_path, Target(arch), "")
+
+
+def test_a_pull_down_on_an_rp2350_is_warned_of_before_anything_is_copied(
+    closed_port, tmp_path, capsys
+):
+    config = json.loads(paths.find_board("pico_tail_light").read_text()) | {"mcu": "rp2350"}
+    (tmp_path / "b.json").write_text(json.dumps(config))
+    cli.main(["flash", str(tmp_path / "b.json"), "--port", closed_port])
+    assert "(erratum E9), and hold brake on" in capsys.readouterr().out
+
+
 SECRET = "hunter2 pässword "
 
 
@@ -153,7 +183,7 @@ def test_a_failed_write_does_not_quote_the_password(wifi_board, monkeypatch, cap
     board = Mock(eval=lambda code: b"", fs_writefile=Mock(side_effect=error))
     monkeypatch.setattr(device, "connect", lambda port: contextlib.nullcontext(board))
     monkeypatch.setattr(device, "identify", lambda board: ("Lamp with ESP32", None))
-    monkeypatch.setattr(flash, "build_folder", lambda *_: {})
+    monkeypatch.setattr(flash, "_package", lambda *_: {})
     monkeypatch.setattr(flash, "_install", lambda *_: None)
     assert cli.main(["flash", wifi_board, "--wifi", "home", "--force"]) == 1
     out, err = capsys.readouterr()

@@ -32,6 +32,7 @@ def warnings(board_file: BoardFile) -> Iterator[str]:
     """What may keep the file from working as it is meant to."""
     if board_file.doubt:
         yield board_file.doubt
+    yield from _stuck_inputs(board_file.description)
     needed, free = heap.needed_bytes(board_file), heap.FREE_BYTES[board_file.mcu]
     if needed > free:
         yield (
@@ -63,8 +64,12 @@ def _about_inputs(board: "Description") -> Iterator[str]:
         # With "wifi" in the file this is a fault. Without, the network may be a wired one.
         if source.type == "knob" and board.live and on_second_adc(board.mcu, source.pin):
             yield f"pin {source.pin} is on the second ADC, which cannot be read while Wi-Fi is on"
+
+
+def _stuck_inputs(board: "Description") -> Iterator[str]:
+    for source in board.inputs:
         if source.pull == "down" and board.mcu == "rp2350":
             yield (
                 f"pin {source.pin} of an early RP2350 can stick high against its own pull-down "
-                "(erratum E9): add one of 8.2 kohm or less"
+                f"(erratum E9), and hold {source.name} on: add one of 8.2 kohm or less"
             )

@@ -3,19 +3,24 @@
 import argparse
 import hashlib
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import PurePosixPath
 
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
 from mpsled_tools import UserError, boardfile, check_notes, device, paths, wifi
-from mpsled_tools.mpy import build_folder
+from mpsled_tools.boardfile import BoardFile
+from mpsled_tools.fingerprint import MODULE, fingerprint
+from mpsled_tools.mpy import Target, build_folder
 
 _PACKAGE = "/lib/mpsled"
 _RECORD = f"{_PACKAGE}/installed.txt"
 _PARTIAL = f"{_PACKAGE}/partial.tmp"
 _MARK = b"# mpsled controller"
+_FROZEN = ".frozen"  # in sys.path, where it comes before /lib
+_LINK_BYTES = 8  # that littlefs takes of each block of a file, on average
+_SPARE_BLOCKS = 8  # for the record, folders, and what the controller remembers
 
 # The modules of the first release, which had no folders. mip keeps no record of what it installs.
 _FORMER_MODULES = """
@@ -29,7 +34,7 @@ _FORMER_MODULES = """
 
 # These run on the board.
 _HELPERS = """
-import os
+import os, sys
 def _head(path, size=-1):
     try:
         with open(path, 'rb') as file:
@@ -42,6 +47,21 @@ def _tree(folder):
         path = folder + '/' + entry[0]
         found += _tree(path) if entry[1] == 0x4000 else [path]
     return found
+def _size(path):
+    try:
+        return os.stat(path)[6]
+    except OSError:
+        return None
+def _import_from(folder, name):
+    path = sys.path[:]
+    sys.path[:] = [folder]
+    sys.modules.pop(name, None)
+    try:
+        return __import__(name)
+    except ImportError:
+        return None
+    finally:
+        sys.path[:] = path
 def _digest(path):
     try:
         import hashlib
@@ -75,13 +95,10 @@ def run(args: argparse.Namespace) -> int:
         except UserError:  # unquoted: it may be the password
             raise UserError("no such board file; --wifi takes only the network's name") from None
     board_file = boardfile.load(args.board)
-    wants_wifi = board_file.description.wifi is not None
-    if args.wifi is not None and not wants_wifi:
-        raise UserError(f'--wifi needs the key "wifi" in {board_file.path.name}')
     for warning in check_notes.warnings(board_file):
         print(f"Warning: {warning}")
-    # Asked first, so that the lamp is not stopped while the user types.
-    credentials = None if args.wifi is None else wifi.credentials(args.wifi)
+    # These come first, so that the lamp is not stopped while the user types or waits.
+    own_files, secrets = _own_files(board_file), _secrets(args, board_file)
     with device.connect(args.port) as board:
         machine, target = device.identify(board)
         if mcu_of(machine) != board_file.mcu:
@@ -90,23 +107,61 @@ def run(args: argparse.Namespace) -> int:
                 f"but the connected board is '{machine}'"
             )
         board.exec(_HELPERS)
-        recorded = board.eval(f"_head({_RECORD!r})").decode(errors="replace").split()
+        recorded = board.eval(f"_head({_RECORD!r})").decode(errors="replace").splitlines()
         if not args.force:
             _refuse_foreign_files(board, recorded)
-        files = build_folder(paths.package_dir(), target, _PACKAGE + "/")
         # main.py goes last, so that a first install cut short does not start half a package.
-        files |= {"/board.json": board_file.utf8, "/main.py": paths.main_py().read_bytes()}
+        files = _package(board, target) | own_files | {"/main.py": paths.main_py().read_bytes()}
         print(f"Installing {board_file.path.name} on {machine}")
         _install(board, files, recorded)
-        if credentials:
-            _store_secret(board, wifi.PATH, credentials)
-        elif wants_wifi and not board.fs_exists(wifi.PATH):
-            print("Warning: the board knows no Wi-Fi network. Flash again with --wifi SSID.")
-        for shadow in ("/mpsled", "/mpsled.py", "/mpsled.mpy"):
-            if board.fs_exists(shadow):
-                print(f"Warning: {shadow} on the board hides {_PACKAGE}. Remove it.")
+        for path, content in secrets.items():
+            _store_secret(board, path, content)
+        for warning in _still_wrong(board, board_file):
+            print(f"Warning: {warning}")
     print("Done. The board is restarting.")
     return 0
+
+
+def _own_files(board_file: BoardFile) -> dict[str, bytes]:
+    """What this lamp needs beside the package and the controller, by path on the board."""
+    return {"/board.json": board_file.utf8}
+
+
+def _may_remove(path: str) -> bool:
+    """Whether a file that the record names may go once it is not wanted. Anyone can edit that."""
+    return path.startswith(_PACKAGE + "/") and ".." not in path.split("/")
+
+
+def _secrets(args: argparse.Namespace, board_file: BoardFile) -> dict[str, bytes]:
+    """Files that are stored only on request, and never printed, recorded or removed."""
+    secrets = {}
+    if args.wifi is not None:
+        if board_file.description.wifi is None:
+            raise UserError(f'--wifi needs the key "wifi" in {board_file.path.name}')
+        secrets[wifi.PATH] = wifi.credentials(args.wifi)
+    return secrets
+
+
+def _still_wrong(board: SerialTransport, board_file: BoardFile) -> Iterator[str]:
+    if board_file.description.wifi and not board.fs_exists(wifi.PATH):
+        yield "the board knows no Wi-Fi network. Flash again with --wifi SSID."
+    for shadow in ("/mpsled", "/mpsled.py", "/mpsled.mpy"):
+        if board.fs_exists(shadow):
+            yield f"{shadow} on the board hides the package. Remove it."
+
+
+def _package(board: SerialTransport, target: Target) -> dict[str, bytes]:
+    """The package's files, or none if the firmware has it frozen in, which would hide them."""
+    if not board.eval(f"bool(_import_from({_FROZEN!r}, 'mpsled'))"):
+        return build_folder(paths.package_dir(), target, _PACKAGE + "/")
+    print("The package is frozen into this board's firmware, so it is not copied.")
+    theirs = board.eval(f"getattr(_import_from({_FROZEN!r}, {MODULE!r}), 'SOURCE', None)")
+    if theirs != fingerprint(paths.package_dir()):
+        print(
+            "Warning: the frozen package is not this one, and may not know all that the board "
+            "file asks for. Build the firmware again with this manifest.py, or use stock firmware."
+        )
+    return {}
 
 
 def mcu_of(machine: str) -> str | None:
@@ -133,23 +188,45 @@ def _refuse_foreign_files(board: SerialTransport, recorded: list[str]) -> None:
 
 
 def _install(board: SerialTransport, files: Mapping[str, bytes], recorded: list[str]) -> None:
+    stale = _stale(board, files, recorded)
+    changed = {path: content for path, content in files.items() if not _holds(board, path, content)}
+    _refuse_if_full(board, changed, stale)
     for folder in sorted(_folders([_RECORD, *files])):
         if not board.fs_isdir(folder):
             board.fs_mkdir(folder)
-    stale = _stale(board.eval(f"_tree({_PACKAGE!r})"), files, recorded)
 
     # Recorded before they are written, so that an interrupted run leaves no file unaccounted for.
     _update(board, _RECORD, "\n".join([*files, *stale]).encode())
-    for number, (path, content) in enumerate(files.items(), 1):
-        print(f"[{number:2}/{len(files)}] {path} ", end="", flush=True)
-        print(f"{len(content)} bytes" if _update(board, path, content) else "unchanged")
-    for path in stale:
+    for path in stale:  # first, as their room may be needed
         board.fs_rmfile(path)
         print(f"removed {path}")
+    for number, (path, content) in enumerate(files.items(), 1):
+        print(f"[{number:2}/{len(files)}] {path} ", end="", flush=True)
+        if path in changed:
+            _write(board, path, content)
+        print(f"{len(content)} bytes" if path in changed else "unchanged")
     for folder in sorted(_folders(stale), reverse=True):  # an empty one would hide a module
         if not board.eval(f"os.listdir({folder!r})"):
             board.fs_rmdir(folder)
     _update(board, _RECORD, "\n".join(files).encode())
+
+
+def _refuse_if_full(board: SerialTransport, changed: Mapping[str, bytes], stale: list[str]) -> None:
+    """Follow the free blocks through the copying. A file is written before its old self goes."""
+    block, _, _, free = board.eval("os.statvfs('/')[:4]")
+
+    def blocks(size: int | None) -> int:
+        return -(-(size or 0) // (block - _LINK_BYTES))
+
+    free += sum(blocks(board.eval(f"_size({path!r})")) for path in stale) - _SPARE_BLOCKS
+    for path, content in changed.items():
+        if blocks(len(content)) > free:
+            raise UserError(
+                f"the board's flash has no room for {path}, which takes "
+                f"{-(-len(content) // 1000)} kB where {max(free, 0) * block // 1000} would be "
+                "left; nothing was written"
+            )
+        free += blocks(board.eval(f"_size({path!r})")) - blocks(len(content))
 
 
 def _folders(paths: Collection[str]) -> set[str]:
@@ -157,13 +234,15 @@ def _folders(paths: Collection[str]) -> set[str]:
     return {str(folder) for path in paths for folder in PurePosixPath(path).parents} - {"/"}
 
 
-def _stale(present: list[str], files: Collection[str], recorded: list[str]) -> list[str]:
-    """What an earlier flash or mip left in the package's folder, and is no longer wanted."""
+def _stale(board: SerialTransport, files: Collection[str], recorded: list[str]) -> list[str]:
+    """What an earlier flash or mip left on the board, and is no longer wanted."""
     # A module's other form goes too: mip installs .py, which would hide a .mpy.
     modules = [path.rpartition(".")[0] for path in files]
     modules += [f"{_PACKAGE}/{name}" for name in _FORMER_MODULES]
-    ours = {*recorded, *(module + suffix for module in modules for suffix in (".py", ".mpy"))}
-    return sorted(ours.intersection(present) - {*files, _RECORD, _PARTIAL})
+    forms = {module + suffix for module in modules for suffix in (".py", ".mpy")}
+    present = board.eval(f"_tree({_PACKAGE!r})") if board.fs_isdir(_PACKAGE) else []
+    ours = forms.intersection(present).union(filter(_may_remove, recorded))
+    return [path for path in sorted(ours - {*files, _RECORD, _PARTIAL}) if board.fs_exists(path)]
 
 
 def _store_secret(board: SerialTransport, path: str, content: bytes) -> None:
@@ -174,10 +253,16 @@ def _store_secret(board: SerialTransport, path: str, content: bytes) -> None:
     print(f"stored {path}")
 
 
-def _update(board: SerialTransport, path: str, content: bytes) -> bool:
-    """Write the file unless it is there already. It gets its name only when it is whole."""
-    if board.eval(f"_digest({path!r})") == hashlib.sha256(content).digest():
-        return False
+def _update(board: SerialTransport, path: str, content: bytes) -> None:
+    if not _holds(board, path, content):
+        _write(board, path, content)
+
+
+def _holds(board: SerialTransport, path: str, content: bytes) -> bool:
+    return bool(board.eval(f"_digest({path!r})") == hashlib.sha256(content).digest())
+
+
+def _write(board: SerialTransport, path: str, content: bytes) -> None:
+    """The file gets its name only when it is whole."""
     board.fs_writefile(_PARTIAL, content, chunk_size=512)
     board.exec(f"os.rename({_PARTIAL!r}, {path!r})")
-    return True
