@@ -7,6 +7,7 @@ of pixels. To run an effect the other way, give its zone `backwards=True`.
 Each option is an attribute, which can be changed while the effect plays.
 """
 
+from .light.effects import __getattr__ as __getattr__
 from .light.effects.keyframes import Keyframes as Keyframes
 from .light.effects.patterns import Chase as Chase
 from .light.effects.patterns import Comet as Comet
@@ -17,3 +18,10 @@ from .light.effects.pulses import Breathe as Breathe
 from .light.effects.solid import Solid as Solid
 from .light.effects.sweeps import TurnSignal as TurnSignal
 from .light.effects.sweeps import Welcome as Welcome
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:  # __getattr__ loads these on first use
+    from .light.effects.fields import Fire as Fire
+    from .light.effects.fields import Plasma as Plasma
+    from .light.effects.show import Show as Show
+    from .light.effects.text import Text as Text

@@ -75,11 +75,15 @@ class Zone:
 
             data = loadable(self, data, bits)
         self.canvas.check()
-        # Only the zone that stands for the whole panel has no curve.
-        order = self.channels if self.curve else getattr(self.canvas, "order", 0) or self.channels
-        load(order, self.buffers, data, bits >> 4)
+        load(self.order(), self.buffers, data, bits >> 4)
 
     # The rest is for effects and the player. A fine level is in 1/256 of a level.
+
+    def order(self) -> "array[int]":
+        """The channels as load() fills them. The whole panel takes its pixels as R, G, B too."""
+        if self.curve or self.size < self.canvas.count:
+            return self.channels
+        return getattr(self.canvas, "order", 0) or self.channels
 
     def within(self, other: "Zone") -> bool:
         return self.mask | other.mask == other.mask

@@ -4,7 +4,7 @@ from .solid import Solid as Solid
 
 _MODULES = (
     "pulses Breathe Blink,sweeps TurnSignal Welcome,keyframes Keyframes,"
-    "patterns Chase Comet Twinkle Rainbow"
+    "patterns Chase Comet Twinkle Rainbow,text Text,fields Fire Plasma,show Show"
 )
 
 
