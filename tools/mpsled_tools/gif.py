@@ -20,6 +20,8 @@ _HUE_STEP = 15
 _CAPTIONS = 4
 
 _CELL = 28
+_GRID_CELL = 20  # closer, so that the eye joins the dots
+_LEAST_CELL = 6
 _LINE = 20
 _MARGIN = 16
 _LEFT = 136
@@ -48,7 +50,7 @@ class Recorder:
         self._legend = legend
         self._shots: list[_Shot] = []
         self._ticks = 0
-        self._lamps: list[tuple[picture.Lamp, tuple[int, int]]] = []
+        self._lamps: list[tuple[picture.Lamp, tuple[int, int], int]] = []  # place and size
         self._labels: list[tuple[str, int]] = []
         self._lay_out(rows)
         stage.watchers.append(self._tick)
@@ -70,15 +72,21 @@ class Recorder:
 
     def _lay_out(self, rows: list[picture.Row]) -> None:
         across, top = _ACROSS, _TOP
-        if sum(math.ceil(len(row.lamps) / across) for row in rows) > _MOST_LINES:
-            across = max(across, min(2 * across, max(len(row.lamps) for row in rows)))
+        lengths = [len(row.lamps) for row in rows if not row.columns]
+        if sum(math.ceil(length / across) for length in lengths) > _MOST_LINES:
+            across = max(across, min(2 * across, max(lengths)))
+        widest = across * _CELL
         for row in rows:
             self._labels.append((row.label, top + 5))
+            columns, cell = row.columns or across, _CELL
+            if row.columns:
+                cell = max(_LEAST_CELL, min(_GRID_CELL, 2 * _ACROSS * _CELL // columns))
             for at, lamp in enumerate(row.lamps):
-                line, column = divmod(at, across)
-                self._lamps.append((lamp, (_LEFT + column * _CELL, top + line * _CELL)))
-            top += math.ceil(len(row.lamps) / across) * _CELL + 4
-        self._width, self._bottom = _LEFT + across * _CELL + _MARGIN, top + 6
+                line, column = divmod(at, columns)
+                self._lamps.append((lamp, (_LEFT + column * cell, top + line * cell), cell))
+            top += max(_CELL, math.ceil(len(row.lamps) / columns) * cell) + 4
+            widest = max(widest, columns * cell)
+        self._width, self._bottom = _LEFT + widest + _MARGIN, top + 6
 
     def _tick(self) -> None:
         self._ticks += 1
@@ -87,7 +95,7 @@ class Recorder:
 
     def _shoot(self) -> None:
         stage = self._stage
-        colours = [_coarse(picture.colour_of(lamp, stage.lights)) for lamp, _ in self._lamps]
+        colours = [_coarse(picture.colour_of(lamp, stage.lights)) for lamp, *_ in self._lamps]
         legend = "      ".join(self._legend())
         self._shots.append(_Shot(stage.sim.now_us, colours, stage.opened, legend))
 
@@ -98,8 +106,9 @@ class Recorder:
         image.paste(_text(stage.title, _GREY), (_MARGIN, 12))
         for label, top in self._labels:
             image.paste(_text(label, _GREY).crop((0, 0, _LEFT - _MARGIN, _LINE)), (_MARGIN, top))
-        for (lamp, place), colour in zip(self._lamps, shot.colours):
-            image.paste(_lamp(colour, any(led.channel == shot.opened for led in lamp)), place)
+        for (lamp, place, cell), colour in zip(self._lamps, shot.colours):
+            broken = any(led.channel == shot.opened for led in lamp)
+            image.paste(_lamp(colour, broken, cell), place)
         if shot.legend:
             image.paste(_text("inputs", _GREY), (_MARGIN, self._bottom))
             image.paste(_text(shot.legend, picture.GREEN), (_LEFT + 5, self._bottom))
@@ -132,15 +141,18 @@ def _text(text: str, colour: Colour) -> Image.Image:
 
 
 @cache
-def _lamp(colour: Colour, broken: bool) -> Image.Image:
+def _lamp(colour: Colour, broken: bool, cell: int) -> Image.Image:
     """A disc in a ring of glow. A smooth glow would make the file several times larger."""
-    image = Image.new("RGB", (_CELL, _CELL), _BACKGROUND)
+    image = Image.new("RGB", (cell, cell), _BACKGROUND)
     draw, lit = ImageDraw.Draw(image), picture.in_housing(colour)
+    edge = 6 if cell == _CELL else cell // 10  # around the disc
     if any(colour):
-        draw.ellipse((4, 4, _CELL - 5, _CELL - 5), picture.mix(_BACKGROUND, lit, 0.3))
-    draw.ellipse((6, 6, _CELL - 7, _CELL - 7), lit)
+        glow = (edge - 2, edge - 2, cell + 1 - edge, cell + 1 - edge)
+        draw.ellipse(glow, picture.mix(_BACKGROUND, lit, 0.3))
+    draw.ellipse((edge, edge, cell - 1 - edge, cell - 1 - edge), lit)
     if broken:
-        near, far = 9, _CELL - 10
+        near = edge + cell // 8
+        far = cell - 1 - near
         draw.line((near, near, far, far), picture.RED, 2)
         draw.line((near, far, far, near), picture.RED, 2)
     return image

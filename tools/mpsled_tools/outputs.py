@@ -15,6 +15,8 @@ def vet(gif: Path | None, table: Path | None, sources: Sequence[Path]) -> None:
         raise UserError(f"--gif and --csv both name {gif}")
     if gif:
         _vet("--gif", gif, "a GIF", b"GIF8")
+        if gif.is_file() and any(map(gif.samefile, sources)):
+            raise UserError(f"--gif would replace {gif}, which the board plays as a show")
     if table:
         # Nothing in its content marks a CSV from elsewhere, so there the name decides.
         named = table.suffix.lower() == ".csv" and table.is_file()

@@ -57,6 +57,7 @@ Lamp = tuple[Led, ...]
 class Row(NamedTuple):
     label: str
     lamps: Sequence[Lamp]
+    columns: int = 0  # of a grid
 
     def ma(self, lights: Sequence[float]) -> float:
         return sum(lights[led.channel] for lamp in self.lamps for led in lamp)
@@ -74,7 +75,7 @@ def rows(stage: Stage, by_chip: bool) -> list[Row]:
     for zone in [] if by_chip else zones:
         own = [leds[channel] for channel in zone.channels]
         lamps = [tuple(own[at : at + zone.width]) for at in range(0, len(own), zone.width)]
-        found.append(Row(printable(zone.name), lamps))
+        found.append(Row(printable(zone.name), lamps, zone.columns * (zone.columns < len(zone))))
         drawn.update(zone.channels)
     for label, channels in zip(stage.labels, stage.spans):
         if rest := [(leds[channel],) for channel in channels if channel not in drawn]:

@@ -1,6 +1,9 @@
 """Draws a stage's light as text: once, or again and again in place."""
 
+import itertools
+import math
 import os
+import re
 import shutil
 import signal
 import sys
@@ -45,31 +48,75 @@ class Painter:
         """Long rows wrap, and the lamps shrink until all fit the height, if they can."""
         margin = min(max(14, *(len(row.label) for row in rows)), columns // 3)
         total = _TOTAL if columns >= _LEAST_FOR_TOTAL else 0
-        for width, gap in _CELLS:
-            across = max(1, (columns - margin - 1 - total + len(gap)) // (width + len(gap)))
+        room = max(1, columns - margin - 1 - total)
+        for fine, (width, gap) in itertools.product((False, True), _CELLS):
+            across = max(1, (room + len(gap)) // (width + len(gap)))
             across -= across % 8 if across > 8 else 0  # so that a chip's channels line up
-            if sum(-(-len(row.lamps) // across) for row in rows) <= height:
+            if sum(self._height(row, across, room, fine) for row in rows) <= height:
                 break
-        across = min(across, max(len(row.lamps) for row in rows))
+        bodies = [
+            self._grid(row, room, fine) if row.columns else self._strip(row, across, width, gap)
+            for row in rows
+        ]
+        widest = max(_length(body[0]) for body in bodies)
         lines = []
-        for row in rows:
-            cells = [self._cell(lamp, width) for lamp in row.lamps]
-            first = gap.join((cells + [" " * width] * across)[:across])
+        for row, (first, *rest) in zip(rows, bodies):
             ma = f" {row.ma(self._stage.lights):6.0f} mA" if total else ""
-            lines.append(f"{row.label[:margin]:{margin}} {first}{ma}")
-            for at in range(across, len(cells), across):
-                lines.append(f"{'':{margin}} {gap.join(cells[at : at + across])}")
+            padding = " " * (widest - _length(first))
+            lines.append(f"{row.label[:margin]:{margin}} {first}{padding}{ma}")
+            lines += (f"{'':{margin}} {line}" for line in rest)
         return lines
 
+    def _height(self, row: picture.Row, across: int, room: int, fine: bool) -> int:
+        if not row.columns:
+            return math.ceil(len(row.lamps) / across)
+        lines = math.ceil(
+            len(row.lamps) / row.columns / (2 if self._halves(row, room, fine) else 1)
+        )
+        return (lines + 1) * math.ceil(row.columns / room) - 1
+
+    def _halves(self, row: picture.Row, room: int, fine: bool) -> bool:
+        """Whether a grid's lamps get half a character each, which keeps them square."""
+        return (fine or 2 * row.columns > room) and self._coloured and self._block != "#"
+
+    def _strip(self, row: picture.Row, across: int, width: int, gap: str) -> list[str]:
+        cells = [self._cell(lamp, width) for lamp in row.lamps]
+        return [gap.join(cells[at : at + across]) for at in range(0, len(cells), across)]
+
+    def _grid(self, row: picture.Row, room: int, fine: bool) -> list[str]:
+        """One that is wider than the room goes on in a block beneath."""
+        lamps = [row.lamps[at : at + row.columns] for at in range(0, len(row.lamps), row.columns)]
+        if self._halves(row, room, fine):
+            pairs = itertools.zip_longest(lamps[::2], lamps[1::2], fillvalue=[()] * row.columns)
+            cells = [list(map(self._two_cells, *pair)) for pair in pairs]
+        else:
+            width = 2 if 2 * row.columns <= room else 1
+            cells = [[self._cell(lamp, width) for lamp in line] for line in lamps]
+        lines = []
+        for at in range(0, row.columns, room):
+            lines += ["", *("".join(line[at : at + room]) for line in cells)]
+        return lines[1:]
+
     def _cell(self, lamp: picture.Lamp, width: int) -> str:
-        if any(led.channel == self._stage.opened for led in lamp):
+        if self._is_open(lamp):
             return "><" if width == 2 else "x"
-        colour = picture.colour_of(lamp, self._stage.lights)
         if not self._coloured:
+            colour = picture.colour_of(lamp, self._stage.lights)
             return width * _SHADES[max(any(colour), round(max(colour) / 255 * (len(_SHADES) - 1)))]
-        colour = picture.in_housing(colour)
-        code = "2;%d;%d;%d" % colour if self._true_colour else f"5;{_nearest_of_256(colour)}"
-        return f"\x1b[38;{code}m{width * self._block}\x1b[39m"
+        return f"\x1b[38;{self._code(lamp)}m{width * self._block}\x1b[39m"
+
+    def _two_cells(self, upper: picture.Lamp, lower: picture.Lamp) -> str:
+        if self._is_open(upper + lower):
+            return "x"
+        behind = f"\x1b[48;{self._code(lower)}m" if lower else ""
+        return f"\x1b[38;{self._code(upper)}m{behind}▀\x1b[39;49m"
+
+    def _is_open(self, lamp: picture.Lamp) -> bool:
+        return any(led.channel == self._stage.opened for led in lamp)
+
+    def _code(self, lamp: picture.Lamp) -> str:
+        colour = picture.in_housing(picture.colour_of(lamp, self._stage.lights))
+        return "2;%d;%d;%d" % colour if self._true_colour else f"5;{_nearest_of_256(colour)}"
 
 
 class Pace:
@@ -147,6 +194,11 @@ def _ctrl_c_held() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, usual)
+
+
+def _length(line: str) -> int:
+    """On the screen, where colours take no room."""
+    return len(re.sub(r"\x1b\[[\d;]*m", "", line))
 
 
 def _wrap(items: list[str], columns: int) -> list[str]:
