@@ -90,11 +90,12 @@ def sources() -> dict[Path, str]:
         f'    "{name}": {literal(curve_table(curve), "    ")},\n' for name, curve in CURVES.items()
     )
     crcs = "".join(f"    {literal(crc_table(order), '    ')},\n" for order in (False, True))
+    kelvin = PACKAGE / "light/colour/kelvin.py"  # which ends in its table
     return {
         PACKAGE / "light/curve_tables.py": head("256 little-endian words a curve.")
         + f"TABLES = {{\n{curves}}}\n",
-        PACKAGE / "light/kelvin_table.py": head("R, G and B at 50, 75 ... 1000 mired, as words.")
-        + f"BLACK_BODY = {literal(kelvin_table(), '')}\n",
+        kelvin: kelvin.read_text().partition("\n_BLACK_BODY = ")[0]
+        + f"\n_BLACK_BODY = {literal(kelvin_table(), '')}\n",
         PACKAGE / "bus/crc_tables.py": head("CRC-8 of polynomial 0x31: MSB first, then LSB first.")
         + f"TABLES = (\n{crcs})\n",
     }

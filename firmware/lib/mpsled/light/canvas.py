@@ -43,6 +43,7 @@ class Canvas:
         self.span = array("H")
         for chip, full in zip(group.chips, group.full):
             self.span.extend(array("H", [self.span_for(full, 255)] * len(chip)))
+        self.order: "array[int] | None" = None  # the channels, if a pixel is not wired as R, G, B
         self.reserved: "list[int]" = []  # the channels that a budget leaves alone
         # Set once zones with different curves overlap: readies a blend between them.
         self.convert: "Callable[[Zone, array[int]], None] | None" = None

@@ -135,20 +135,22 @@ class Panel:
         order: "str | None" = None,
         white: "Color | None" = None,
         curve: "Curve | None" = None,
-        kelvin: "Sequence[int] | None" = None,
+        kelvin: "int | Sequence[int] | None" = None,
         reserve: bool = False,
+        **layout: "Any",
     ) -> "Zone":
         """Name some channels, in any order: indexes, ranges, "15-0", or (chip, index) pairs.
 
         With an `order` such as "GRB", "RGBW" or "WC" they form pixels. `white` gives each LED's
         share of full light, 1 to 255, and `kelvin` the temperatures of W and C. The budget never
-        dims a zone with `reserve`.
+        dims a zone with `reserve`. `backwards` turns the order of its items round. With a `width`
+        it is a grid, wired as `serpentine`, `vertical` and `corner` say.
         """
         from .zone_spec import make, share_curve, weigh_in
 
         if not isinstance(name, str) or name in self.zones:
             raise ValueError(f"a zone needs a name that is not yet taken, not {name!r}")
-        zone = make(self.canvas, name, channels, order, curve, kelvin)
+        zone = make(self.canvas, name, channels, order, curve, kelvin, layout)
         weigh_in(zone, white, reserve, self._budget)
         share_curve(zone, order is not None or curve is not None, self.zones.values())
         self.zones[name] = zone
