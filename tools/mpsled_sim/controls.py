@@ -1,4 +1,4 @@
-"""What a hand does to a board: contacts to press, and knobs to turn."""
+"""What a hand does to a board: contacts to press, and knobs and encoders to turn."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,6 +15,7 @@ class Contact:
         if active not in ("low", "high"):
             raise ValueError('active must be "low" or "high"')
         self.closed = False
+        self.settles_closed = False  # once its bounces are over
         self._clock = clock
         self._line = line
         self._active = int(active == "high")
@@ -38,19 +39,50 @@ class Contact:
         """Open and close it at that rate for `ms`, as a floating pin does, and end as it was."""
         self._flip(not self.closed, 2 * max(1, round(ms * hz / 1000)) - 1, 500_000 // hz)
 
-    def _flip(self, closed: bool, more: int, every_us: int) -> None:
+    def pulse(self, ms: float, hz: float, duty: float) -> None:
+        """Close it for the share `duty` of each period, as PWM or a hum does. It ends open."""
+        if not 0 < duty < 1:
+            raise ValueError("duty must be between 0 and 1")
+        closed_us, periods = round(1e6 * duty / hz), max(1, round(ms * hz / 1000))
+        self._flip(True, 2 * periods - 1, closed_us, round(1e6 / hz) - closed_us)
+
+    def _flip(self, closed: bool, more: int, us: int, then_us: int = 0) -> None:
         self._move += 1
         move = self._move
 
         def again() -> None:
             if move == self._move:
-                self._flip(not closed, more - 1, every_us)
+                self._flip(not closed, more - 1, then_us or us, us)
 
         if more:
-            self._clock.call_at(self._clock.now_us + every_us, again)
-        self.closed = closed
+            self._clock.call_at(self._clock.now_us + us, again)
+        self.closed, self.settles_closed = closed, closed != more % 2
         self._line.tied = self._active if closed else None
         self._line.refresh()
+
+
+class Wheel:
+    """A rotary encoder: two contacts that close in turn. Nothing here lets time pass."""
+
+    def __init__(self, clock: "Clock", a: Contact, b: Contact) -> None:
+        self._clock = clock
+        self._contacts = a, b
+        self._free_us = 0  # when the turns so far will be over
+
+    def turn(self, edges: int, hz: float = 100, bounces: int = 0) -> None:
+        """Make that many edges, `hz` a second, after any that are still to come.
+
+        The first contact leads if `edges` is positive. Most encoders have four to a detent.
+        """
+        for _ in range(abs(edges)):
+            at_us = max(self._free_us, self._clock.now_us)
+            self._clock.call_at(at_us, lambda: self._edge(edges > 0, bounces))
+            self._free_us = at_us + round(1e6 / hz)
+
+    def _edge(self, forwards: bool, bounces: int) -> None:
+        a, b = self._contacts
+        contact = a if (a.settles_closed == b.settles_closed) == forwards else b
+        (contact.release if contact.settles_closed else contact.press)(bounces)
 
 
 class Potentiometer:

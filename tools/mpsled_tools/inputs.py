@@ -1,23 +1,26 @@
-"""Works a simulated board's switches, buttons and knobs, through their pins."""
+"""Works a simulated board's inputs through their pins."""
 
 import argparse
+import math
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, cast
 
-from mpsled_sim.controls import Contact, Potentiometer
+from mpsled_sim.controls import Contact, Wheel
 from mpsled_tools import UserError
 from mpsled_tools.stage import Note, Stage, printable
 
 if TYPE_CHECKING:
     from mpsled.board.inputs import Input
-    from mpsled.control.inputs import Virtual
+    from mpsled.control.virtual import Virtual
 
 _MOST_VIRTUAL = 0x3FFFFFFF
 _POLL_MS = 0.5  # for the controller, while the board starts
 _SLACK_MS = 10  # of a press, and of the pause after it, beyond the debouncing
+_HOLD_MS, _DOUBLE_MS, _RAMP_STEP_MS = 500, 300, 4000 / 255
+_EDGE_HZ = 200  # of an encoder
 
 
 class Setting(NamedTuple):
@@ -35,6 +38,9 @@ def setting(text: str) -> Setting:
 
 
 def values_of(input_: "Input") -> range:
+    """Those that a hand can give it."""
+    if input_.type == "ramp":
+        return range(1, 256)
     return range(input_.steps) if input_.steps else range(-_MOST_VIRTUAL, _MOST_VIRTUAL + 1)
 
 
@@ -46,28 +52,27 @@ def _wiper(value: int) -> float:
 
 
 class Inputs:
-    """All start at 0, but for a dimmer knob, which is turned up so that there is light to see."""
+    """All begin at their `start`, but a dimmer knob is turned up, so that there is light to see."""
 
     def __init__(self, stage: Stage) -> None:
         description = stage.board.description
         self.by_name = {input_.name: input_ for input_ in description.inputs}
-        self.wanted = dict.fromkeys(self.by_name, 0)
+        self.wanted = {
+            each.name: each.start or 0 for each in description.inputs if not each.sources
+        }
         self.touring = True
         self.dimmer = description.dimmer
         self._stage = stage
-        self._pressed = dict(self.wanted)  # what a button's presses so far add up to
-        self._busy: set[str] = set()  # buttons that are being pressed
-        self._contacts: dict[str, Contact] = {}
-        self._knobs: dict[str, Potentiometer] = {}
+        self._reached = dict(self.wanted)  # what the presses and turns so far add up to
+        self._queues: dict[int | None, list[str]] = {}  # by pin: the inputs that are being worked
+        self._rising: dict[str, bool] = {}  # which way each ramp went last
         for name, input_ in self.by_name.items():
-            if input_.pin is None:
-                continue
             if input_.type == "knob":
-                self._knobs[name] = stage.sim.knob(input_.pin)
                 self.set(name, 255 if name == self.dimmer else 0)
-            else:
-                active = "high" if input_.active else "low"
-                self._contacts[name] = stage.sim.contact(input_.pin, active)
+            elif input_.type == "encoder":
+                self._wheel(input_)
+            elif input_.pin is not None:
+                self._contact(input_)
 
     def plan(self, settings: Sequence[Setting], seconds: float) -> None:
         """Check these against the board and a run of that length, and carry each out in time."""
@@ -89,16 +94,28 @@ class Inputs:
             self._stage.sim.at(one.seconds * 1000, partial(step, one))
 
     def set(self, name: str, value: int) -> None:
+        input_ = self.by_name[name]
+        queue = self._queues.setdefault(input_.pin, [])
+        if name not in queue and self._stage.controller():
+            self._reached[name] = self.values()[name]
         self.wanted[name] = value
-        kind = self.by_name[name].type
-        if kind == "knob":
-            self._knobs[name].turn(_wiper(value))
-        elif kind == "switch":
-            (self._contacts[name].press if value else self._contacts[name].release)()
-        elif kind == "virtual":
+        if input_.type == "knob":
+            self._stage.sim.knob(cast(int, input_.pin)).turn(_wiper(value))
+        elif input_.type == "switch":
+            (self._contact(input_).press if value else self._contact(input_).release)()
+        elif input_.type == "virtual":
             self._assign(name)
-        elif name not in self._busy:
-            self._press(name)
+        elif name not in queue:
+            queue.append(name)
+            if len(queue) == 1:
+                self._work(queue)
+
+    def heading(self, name: str) -> int:
+        """The value that an input is on its way to. One that rests may have changed by itself."""
+        input_ = self.by_name[name]
+        if input_.type in ("knob", "switch") or name in self._queues.get(input_.pin, ()):
+            return self.wanted[name]
+        return self.values()[name]
 
     def values(self) -> dict[str, int]:
         """As the controller has them, or without one as they were set."""
@@ -117,6 +134,9 @@ class Inputs:
             hint = f"did you mean {near[0]}?" if near else known
             raise UserError(f"--input: the board file has no input {one.name!r}; {hint}")
         input_ = self.by_name[one.name]
+        if input_.sources:
+            sources = " and ".join(input_.sources)
+            raise UserError(f"--input: {one.name} is a {input_.type} that follows {sources}")
         values = values_of(input_)
         if one.value not in values:
             span = f"{values[0]} to {values[-1]}"
@@ -141,17 +161,63 @@ class Inputs:
         else:
             self._stage.after(_POLL_MS, partial(self._assign, name))
 
-    def _press(self, name: str) -> None:
-        """Press until the button has gone round to the value wanted."""
-        stage, button = self._stage, self.by_name[name]
-        if self._pressed[name] == self.wanted[name]:
-            self._busy.discard(name)
+    def _contact(self, input_: "Input") -> Contact:
+        return self._stage.sim.contact(cast(int, input_.pin), "high" if input_.active else "low")
+
+    def _wheel(self, input_: "Input") -> Wheel:
+        a, b = input_.options["pins"]
+        return self._stage.sim.encoder(a, b, "high" if input_.pull == "down" else "low")
+
+    def _work(self, queue: list[str]) -> None:
+        """One hand makes one move at a time, until each of these inputs has the value wanted."""
+        stage, controller = self._stage, self._stage.controller()
+        while queue and self._reached[queue[0]] == self.wanted[queue[0]]:
+            del queue[0]
+        if not queue:
             return
-        self._busy.add(name)
         wait_ms: float = _POLL_MS
-        controller = stage.controller()
         if stage.scripted or controller and controller.board.player.frames:  # it is listening
-            self._pressed[name] = (self._pressed[name] + 1) % len(values_of(button))
-            self._contacts[name].tap(button.debounce_ms + _SLACK_MS)
-            wait_ms = 2 * (button.debounce_ms + _SLACK_MS)
-        stage.after(wait_ms, partial(self._press, name))
+            input_ = self.by_name[queue[0]]
+            moves = {"button": self._gesture, "ramp": self._hold, "encoder": self._turn}
+            wait_ms = moves[input_.type](input_)
+        stage.after(wait_ms, partial(self._work, queue))
+
+    # Each of these returns the ms that its move takes.
+
+    def _gesture(self, button: "Input") -> float:
+        self._reached[button.name] = (self._reached[button.name] + 1) % len(values_of(button))
+        gesture, tap_ms = button.options["gesture"], button.debounce_ms + _SLACK_MS
+        if gesture == "double":
+            self._stage.after(2 * tap_ms, partial(self._contact(button).tap, tap_ms))
+        took_ms = self._press(button, max(tap_ms, (_HOLD_MS + _SLACK_MS) * (gesture == "hold")))
+        return took_ms + {"click": _DOUBLE_MS, "double": 2 * tap_ms}.get(gesture, 0)
+
+    def _hold(self, ramp: "Input") -> float:
+        """If the ramp is to go the wrong way, a hold too short to move it turns it round."""
+        name = ramp.name
+        gap = self.wanted[name] - self._reached[name]
+        steps = abs(gap) if self._goes_up(name) == (gap > 0) else 0
+        took_ms = self._press(ramp, _HOLD_MS + (steps + 0.5) * _RAMP_STEP_MS)
+        if steps:
+            self._reached[name] = self.wanted[name]
+        return took_ms
+
+    def _goes_up(self, name: str) -> bool:
+        value = self._reached[name]
+        return value <= 1 or value < 255 and not self._rising.get(name, True)
+
+    def _press(self, input_: "Input", ms: float) -> float:
+        for other in self.by_name.values() if ms > _HOLD_MS else ():
+            if other.type == "ramp" and other.pin == input_.pin:
+                self._rising[other.name] = self._goes_up(other.name)
+        self._contact(input_).tap(ms)
+        return ms + input_.debounce_ms + _SLACK_MS
+
+    def _turn(self, encoder: "Input") -> float:
+        name, options = encoder.name, encoder.options
+        detents = (self.wanted[name] - self._reached[name]) / options["step"]
+        whole = {0: math.floor, 255: math.ceil}.get(self.wanted[name], round)  # an end is met
+        edges = whole(detents) * options["edges"]
+        self._wheel(encoder).turn(edges, _EDGE_HZ)
+        self._reached[name] = self.wanted[name]
+        return abs(edges) * 1000 / _EDGE_HZ + _SLACK_MS

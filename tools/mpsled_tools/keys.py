@@ -11,6 +11,7 @@ from mpsled_tools.stage import Stage, printable
 
 _KEYS = "123456789abcdefghijklmnoprstuvwxyz"  # q ends the run
 _KNOB_STEP = 15  # which divides 255
+_TURNED = ("knob", "encoder", "ramp", "virtual")  # the first that a board has is chosen at first
 # Each as a key of its own, and as the arrows that a terminal and a Windows console send.
 _UP = ("+", "=", "\x1b[A", "\x1b[C", "\x1bOA", "\x1bOC", "\xe0H", "\xe0M")
 _DOWN = ("-", "_", "\x1b[B", "\x1b[D", "\x1bOB", "\x1bOD", "\xe0P", "\xe0K")
@@ -69,9 +70,9 @@ class Keys:
         self._stage = stage
         self._inputs = inputs
         self._on_use = on_use
-        self._names = dict(zip(_KEYS, inputs.by_name))
-        turnable = [name for name in inputs.by_name if self._kind(name) in ("knob", "virtual")]
-        self._chosen = min(turnable, key=lambda name: self._kind(name) != "knob", default=None)
+        self._names = dict(zip(_KEYS, inputs.wanted))
+        turnable = [name for name in inputs.by_name if self._kind(name) in _TURNED]
+        self._chosen = min(turnable, key=lambda name: _TURNED.index(self._kind(name)), default=None)
         self._keyboard = Keyboard()
         stage.watchers.append(self._tick)
 
@@ -101,17 +102,17 @@ class Keys:
     def _work(self, name: str) -> None:
         self._on_use()
         inputs, kind = self._inputs, self._kind(name)
-        if kind in ("knob", "virtual"):
+        if kind in _TURNED:
             self._chosen = name
         if kind == "button":
-            inputs.set(name, (inputs.wanted[name] + 1) % len(values_of(inputs.by_name[name])))
-        elif kind != "knob":
-            inputs.set(name, int(not inputs.wanted[name]))
+            inputs.set(name, (inputs.heading(name) + 1) % len(values_of(inputs.by_name[name])))
+        elif kind in ("switch", "virtual"):
+            inputs.set(name, int(not inputs.heading(name)))
 
     def _turn(self, name: str, direction: int) -> None:
         self._on_use()
-        inputs = self._inputs
-        if self._kind(name) == "knob" or name == inputs.dimmer:
-            inputs.set(name, max(0, min(inputs.wanted[name] + direction * _KNOB_STEP, 255)))
-        elif inputs.wanted[name] + direction in values_of(inputs.by_name[name]):
-            inputs.set(name, inputs.wanted[name] + direction)
+        inputs, input_ = self._inputs, self._inputs.by_name[name]
+        step, values = input_.options.get("step", _KNOB_STEP), values_of(input_)
+        if input_.type == "virtual":
+            step, values = (step, range(256)) if name == inputs.dimmer else (1, values)
+        inputs.set(name, max(values[0], min(inputs.heading(name) + direction * step, values[-1])))

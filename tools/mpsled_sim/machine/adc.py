@@ -1,10 +1,12 @@
 """machine.ADC"""
 
 from ..runtime import current_sim, relock_heap, unlock_heap
-from .pin import pin_number
+from .pin import Pin, pin_number
 
 _RP2_PINS = range(26, 30)
 _READ_US = 2
+# Powering its ADC up pulls these pins of a classic ESP32 low for 80 ns (erratum 3.11).
+_GLITCHING_PORTS, _GLITCHING_PINS = ("esp32", "esp32-new"), (36, 39)
 
 
 class ADC:
@@ -22,6 +24,8 @@ class ADC:
         depth = unlock_heap()
         try:
             self._sim.advance(us=_READ_US)
+            for pin in _GLITCHING_PINS if self._sim.port in _GLITCHING_PORTS else ():
+                Pin(pin).glitch()
             raw = self._knob.read_12_bits()
             return raw << 4 | raw >> 8
         finally:

@@ -26,6 +26,7 @@ class Pin:
 
     _mode = IN
     _output = 0
+    _handler: "Callable[[Pin], object] | None" = None
 
     def __new__(cls, id: int | str, *args: "Any", **kwargs: "Any") -> "Any":
         sim = current_sim()
@@ -89,7 +90,13 @@ class Pin:
         finally:
             relock_heap(depth)
 
+    def glitch(self) -> None:
+        """Not MicroPython's. Pull a high pin low so briefly that only its interrupt shows it."""
+        if self._handler and self._line.level():
+            self._sim.clock.interrupt(self._handler, self)
+
     def _listen(self, handler: "Callable[[Pin], object] | None", trigger: int | None) -> None:
+        self._handler = handler
         if handler is None:
             self._line.listen(None)
             return

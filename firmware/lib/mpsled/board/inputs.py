@@ -1,41 +1,30 @@
-"""The keys `inputs`, `dimmer` and `when`. Loaded for a file that has one of them."""
+"""The keys `inputs` and `when`. Loaded for a file that has one of them.
+
+Only switches are described here, so that a board that has nothing else pays for no more names.
+"""
 
 from micropython import const
 
 from ..checks import whole
 from .description import Record
-from .keys import OFF, PIN, Key
+from .keys import PIN, Key
 from .section import Section, plain
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Any
+
     from .description import Condition
     from .pins import Pins
 
-_CONTACT = {
+SWITCH = {
     "pin": PIN,
     "active": Key("choice", "low", choices=("low", "high")),
     "pull": Key("choice", choices=("up", "down", "none")),  # by default, away from `active`
     "debounce_ms": Key("whole", 5, 0, 1000),
 }
-# By the input's "type".
-INPUTS = {
-    "switch": _CONTACT,
-    "button": dict(_CONTACT, steps=Key("whole", 2, 2, 256), remember=OFF),
-    "knob": {"pin": PIN},
-    "virtual": {"remember": OFF},
-}
 _BUILT_IN = const("fault")
 _MOST = const(0x3FFFFFFF)  # of a virtual input
-
-# The pins of the first ADC and of the second. The C3's second has an erratum, and is not used.
-_ADC_PINS: "dict[str, tuple[list[int], list[int]]]" = {
-    "rp2040": ([26, 27, 28, 29], []),
-    "rp2350": ([26, 27, 28, 29] + list(range(40, 48)), []),  # those of the A, and of the B
-    "esp32": (list(range(32, 40)), [0, 2, 4, 12, 13, 14, 15, 25, 26, 27]),
-    "esp32s3": (list(range(1, 11)), list(range(11, 21))),
-    "esp32c3": (list(range(5)), []),
-}
 
 
 class Input(Record):
@@ -47,50 +36,52 @@ class Input(Record):
     debounce_ms: int = 0
     steps: "int | None" = None  # how many values it takes, from 0; a virtual one takes any
     remember: bool = False
+    start: "int | None" = None
+    sources: "tuple[str, ...]" = ()  # what a timer or threshold follows, past other such
+    options: "dict[str, Any]"  # the keys that only its type has
 
 
-def on_second_adc(mcu: str, pin: "int | None") -> bool:
-    """That one cannot be read while Wi-Fi is on."""
-    return pin in _ADC_PINS[mcu][1]
+def describe_inputs(top: Section, pins: "Pins", wifi: bool) -> "list[Input]":
+    """In the order of their names, but each after those that it follows."""
+    found = [describe_input(name, section, pins, wifi) for name, section in top.named("inputs")]
+    if all(each.type == "switch" for each in found):
+        return found
+    from .more_inputs import relate
+
+    return relate(found, dict(top.named("inputs")))
 
 
 def describe_input(name: str, section: Section, pins: "Pins", wifi: bool) -> Input:
     if name == _BUILT_IN:
         raise section.error("", "this input is built in: give yours another name")
-    found = Input(name=name, type=section.which("type", INPUTS))
-    table = INPUTS[found.type]
-    section.allow(table)
-    if "remember" in table:
-        found.remember = section["remember"]
-    if found.type == "virtual":
-        return found
-    found.pin = pin = pins.claim(section, "pin", section["pin"], False)
-    if found.type == "knob":
-        found.steps = 256
-        _check_adc(section, pins.mcu, pin, wifi)
-        return found
-    found.steps = section["steps"] if found.type == "button" else 2
+    found = Input(name=name, type="switch", steps=2)
+    if section.members.get("type") != "switch":
+        from .more_inputs import describe
+
+        return describe(found, section, pins, wifi)
+    section.allow(SWITCH, {"type": Key("text")})
+    return describe_contact(found, section, pins)
+
+
+def describe_contact(found: Input, section: Section, pins: "Pins", shared: str = "") -> Input:
+    found.pin = pins.claim(section, "pin", section["pin"], False, shared)
     found.debounce_ms = section["debounce_ms"]
     found.active = int(section["active"] == "high")
-    pull = section["pull"] or ("down" if found.active else "up")
-    if pull != "none":
-        found.pull = pull
-        if pins.mcu == "esp32" and pin >= 34:
-            fault = f"pin {pin} of the esp32 has no pull resistors: fit one, and say "
-            raise section.error("pin", fault + '"pull": "none"')
+    found.pull = check_pull(section, "pin", pins, found.pin, "down" if found.active else "up")
     return found
 
 
-def _check_adc(section: Section, mcu: str, pin: int, wifi: bool) -> None:
-    first, second = _ADC_PINS[mcu]
-    usable = first if wifi else sorted(first + second)
-    if pin not in usable:
-        cause = "is on the second ADC, which Wi-Fi takes" if pin in second else "has no ADC"
-        choices = ", ".join(str(other) for other in usable)
-        raise section.error("pin", f"pin {pin} of the {mcu} {cause}: use one of {choices}")
+def check_pull(section: Section, key: str, pins: "Pins", pin: int, default: str) -> "str | None":
+    pull = section["pull"] or default
+    if pull == "none":
+        return None
+    if pins.mcu == "esp32" and pin >= 34:
+        fault = f"pin {pin} of the esp32 has no pull resistors: fit one, and say "
+        raise section.error(key, fault + '"pull": "none"')
+    return pull
 
 
-def _find(section: Section, key: str, name: str, inputs: "dict[str, Input]") -> Input:
+def find(section: Section, key: str, name: str, inputs: "dict[str, Input]") -> Input:
     if name == _BUILT_IN:
         return Input(name=name, type="switch", steps=2)
     if name in inputs:
@@ -100,15 +91,16 @@ def _find(section: Section, key: str, name: str, inputs: "dict[str, Input]") -> 
     raise section.error(key, unknown(f"input {name!r}", name, list(inputs) + [_BUILT_IN]))
 
 
-def describe_dimmer(top: Section, inputs: "dict[str, Input]") -> str:
-    found = _find(top, "dimmer", top["dimmer"], inputs)
-    if found.type not in ("knob", "virtual"):
-        fault = f"{found.name!r} is a {found.type}, and a dimmer is a knob or a virtual input"
-        raise top.error("dimmer", fault)
-    return found.name
+def __getattr__(name: str) -> object:
+    if name not in ("INPUTS", "describe_dimmer", "on_second_adc"):
+        raise AttributeError(name)
+    from . import more_inputs
+
+    return getattr(more_inputs, name)
 
 
 def describe_when(cue: Section, inputs: "dict[str, Input]") -> "Condition":
+    """Of an effect, or of a timer."""
     when = cue["when"]
     alternatives = when if isinstance(when, list) and when else [when]
     return [_all_of(cue, alternative, inputs) for alternative in alternatives]
@@ -118,14 +110,14 @@ def _all_of(
     cue: Section, wanted: object, inputs: "dict[str, Input]"
 ) -> "list[tuple[str, int | None]]":
     if isinstance(wanted, str):
-        return [(_find(cue, "when", wanted, inputs).name, None)]
+        return [(find(cue, "when", wanted, inputs).name, None)]
     names = Section((), wanted).names() if isinstance(wanted, dict) else []
     if not names or not isinstance(wanted, dict):
         forms = 'an input\'s name, an object such as {"mode": 2}, or a list of those'
         raise cue.error("when", f"must be {forms}, not {wanted!r}")
     tests: "list[tuple[str, int | None]]" = []
     for name in names:
-        found, value = _find(cue, "when", name, inputs), plain(wanted[name])
+        found, value = find(cue, "when", name, inputs), plain(wanted[name])
         value = int(value) if isinstance(value, bool) and found.type != "knob" else value
         low, high = [0, found.steps - 1] if found.steps else [-_MOST, _MOST]
         tests.append((name, cue.call("when", whole, f"the value of {name!r}", value, low, high)))

@@ -1,4 +1,4 @@
-"""Switches and buttons: contacts on a pin, debounced."""
+"""A contact on a pin, debounced."""
 
 from time import sleep_us, ticks_diff, ticks_us
 
@@ -9,6 +9,7 @@ from ..checks import pick, refuse, whole
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from asyncio import ThreadSafeFlag
+    from collections.abc import Callable
 
     from machine import Pin
 
@@ -28,6 +29,8 @@ class Switch:
     `pull` is "up", "down" or "none"; by default it pulls away from the active level.
     """
 
+    eager = False  # it needs no reading by the clock
+
     def __init__(
         self, pin: "Pin", active: str = "low", debounce_ms: int = 5, pull: "str | None" = None
     ) -> None:
@@ -41,10 +44,10 @@ class Switch:
         self.wake: "ThreadSafeFlag | None" = None  # is set at every edge
         self._pin = pin
         self._closed = self._level = pin.value() == self._active  # debounced, and as last seen
-        self._presses = self._edges = self._deaf_us = 0
+        self.closings = self._edges = self._deaf_us = 0
         self._since = ticks_us()
         self._moving = self._deaf = self._busy = self._missed = False
-        self._handler = self._edge
+        self._handler: "Callable[[Pin], None] | None" = self._edge
         self._hard = True  # so that a frame on its way does not delay the debouncing
         try:
             self._listen()
@@ -59,6 +62,11 @@ class Switch:
     def value(self) -> int:
         self.settling_us()
         return int(self._closed)
+
+    def close(self) -> None:
+        """Switch the pin's interrupt off."""
+        self._handler = None
+        self._listen()
 
     def settling_us(self) -> int:
         """Bring the value up to date. Return how long it is until it may change, or 0."""
@@ -79,7 +87,9 @@ class Switch:
         else:
             self._pin.irq(handler=self._handler)
 
-    def _edge(self, _: object) -> None:
+    def _edge(self, pin: "Pin") -> None:
+        if not self._hard and self._level == self._active and pin.value():
+            return  # still high: an esp32's ADC fires such interrupts on pins 36 and 39
         if self._busy:
             self._missed = True
         else:
@@ -110,32 +120,14 @@ class Switch:
     def _settle(self) -> None:
         """The level last seen has lasted."""
         if self._level and not self._closed:
-            self._presses = self._presses + 1 & 0xFFFFFF
+            self.closings = self.closings + 1 & 0xFFFFFF
         self._closed, self._moving = self._level, False
         self._edges = self._deaf_us = 0
 
 
-class Button(Switch):
-    """`value` counts presses round its `steps`, also between two reads. It can be set."""
+def __getattr__(name: str) -> object:
+    if name != "Button":
+        raise AttributeError(name)
+    from .button import Button
 
-    def __init__(
-        self,
-        pin: "Pin",
-        steps: int = 2,
-        active: str = "low",
-        debounce_ms: int = 5,
-        pull: "str | None" = None,
-    ) -> None:
-        self.steps = whole("steps", steps, 2, 256)
-        super().__init__(pin, active, debounce_ms, pull)
-
-    @property
-    def value(self) -> int:
-        self.settling_us()
-        return self._presses % self.steps
-
-    @value.setter
-    def value(self, value: int) -> None:
-        self._presses = whole("value", value, 0, self.steps - 1)
-        if self.wake:
-            self.wake.set()
+    return Button

@@ -25,6 +25,7 @@ class Knob:
     """`value` is 0 to 255. It stands still while the knob does, however the ADC's noise goes."""
 
     steps = 256
+    eager = True
 
     def __init__(self, pin: "Pin") -> None:
         if not hasattr(pin, "irq"):

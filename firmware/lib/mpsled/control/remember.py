@@ -11,13 +11,15 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .contacts import Button
-    from .inputs import Virtual
+    from .virtual import Virtual
 
 PATH = "remembered.json"
 
 _REST_MS = const(3000)
-_LONGEST = const(4096)
+_LONGEST = const(16_384)
+# To spare the flash, a save is earned each minute, and ten can be put by.
+_EARN_MS = const(60_000)
+_MOST_EARNED_MS = const(10 * _EARN_MS)
 
 
 def _checksum(values: "dict[str, int]") -> int:
@@ -27,43 +29,53 @@ def _checksum(values: "dict[str, int]") -> int:
 def _load(path: str) -> "dict[str, int] | None":
     try:
         with open(path, "rb") as file:
-            saved = json.loads(file.read(_LONGEST))
+            size = min(file.seek(0, 2), _LONGEST)
+            file.seek(0)
+            saved = json.loads(file.read(size))
         return saved["values"] if saved["crc"] == _checksum(saved["values"]) else None
     except Exception:  # damage can take any form
         return None
 
 
 class Memory:
-    """Gives the inputs their saved values. One that no longer fits is passed over."""
+    """Keeps the `value` of each of these, by its name."""
 
-    def __init__(self, inputs: "dict[str, Button | Virtual]") -> None:
-        self._inputs = inputs
+    def __init__(self, inputs: "dict[str, Virtual]") -> None:
+        self._inputs: "dict[str, Virtual]" = {}
         self._paths = [PATH, PATH + ".copy"]
         first, second = _load(self._paths[0]), _load(self._paths[1])
         self._saved = dict(first or second or {})
+        self._seen: "dict[str, int]" = {}
         for name, each in inputs.items():
-            try:
-                each.value = self._saved.get(name, 0)
-            except ValueError:
-                pass
-        self._seen = {name: each.value for name, each in inputs.items()}
-        self._saved.update(self._seen)
+            self.keep(name, each)
+        self._earned_ms = _MOST_EARNED_MS
         self._unsaved = False
         self._spoilt = ""  # the file whose write has failed
         self._rested_ms = _REST_MS
         # The files still to write, last first. One that is behind is mended before any change.
         self._due = [] if first == second else [self._paths[first is not None]]
 
+    def keep(self, name: str, holder: "Virtual") -> None:
+        """Give it its saved value. With none, or one that no longer fits, it stays as it is."""
+        if name in self._saved:
+            try:
+                holder.value = self._saved[name]
+            except ValueError:
+                pass
+        self._inputs[name] = holder
+        self._saved[name] = self._seen[name] = holder.value
+
     def tick(self, step_ms: int, calm: bool) -> None:
         """Write at most one file. Not unless `calm`: on rp2 that stops everything for a while."""
         self._look()
+        self._earned_ms = min(_MOST_EARNED_MS, self._earned_ms + step_ms)
         if self._rested_ms < 10 * _REST_MS:  # a pin that chatters must not keep it off for ever
             self._rested_ms += step_ms
             if self._rested_ms < _REST_MS or not calm:
                 return
         if self._due:
             self._write(self._due.pop())
-        elif self._unsaved:
+        elif self._unsaved and self._earned_ms >= _EARN_MS:
             self._plan()
 
     def _look(self) -> None:
@@ -76,6 +88,7 @@ class Memory:
         self._unsaved = False
         if any(self._saved[name] != value for name, value in self._seen.items()):
             self._saved.update(self._seen)
+            self._earned_ms -= _EARN_MS
             main, copy = self._paths
             self._due = [main, copy] if self._spoilt == copy else [copy, main]
 

@@ -3,46 +3,82 @@
 import asyncio
 from time import sleep_us, ticks_add, ticks_diff, ticks_ms
 
+import machine
 from micropython import const
-
-from .inputs import Fault, Virtual, make
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Union
+
     from ..board.board import Board
     from ..board.description import Cue
+    from ..board.inputs import Input as Described
     from ..health.monitor import FaultMonitor
     from .contacts import Switch
+    from .derived import Threshold, Timer
     from .dimmer import Dimmer
     from .knob import Knob
+    from .virtual import Virtual
 
-    Input = Switch | Knob | Virtual | Fault
+    Input = Union[Switch, Knob, Virtual, Threshold, Timer, "Fault"]
 
 _WAIT_US = const(10_000)  # the longest debouncing that is waited out, and not slept through
 _TOGETHER_US = const(1500)
 _READ_ALL_MS = const(150)
 _CALM_MS = const(20)  # between two such waits
+_NAP_US = const(5000)  # the longest sleep while a contact settles, in which a brake is not heard
+_FAULT_MS = const(100)
 
 
 def _names(cue: "Cue") -> "list[str]":
     return [name for tests in cue.when or () for name, _ in tests]
 
 
+class Fault:
+    """`value` is 1 while an LED or a chip is faulty."""
+
+    eager = True
+
+    def __init__(self, monitor: "FaultMonitor") -> None:
+        self._monitor = monitor
+        self._value, self._looked = int(monitor.faulty()), ticks_ms()
+
+    def __repr__(self) -> str:
+        return f"<Fault {self.value}>"
+
+    @property
+    def value(self) -> int:
+        if not 0 <= ticks_diff(ticks_ms(), self._looked) < _FAULT_MS:
+            self._value, self._looked = int(self._monitor.faulty()), ticks_ms()
+        return self._value
+
+
 class Rules:
-    """`inputs` has each input by name."""
+    """`inputs` has each input by name.
+
+    `on_change` is called when a value has changed, and returns true to have a frame shown at once.
+    """
 
     def __init__(self, board: "Board", monitor: "FaultMonitor") -> None:
         description = board.description
-        self.inputs: "dict[str, Input]" = {given.name: make(given) for given in description.inputs}
-        self.inputs["fault"] = Fault(monitor)
+        self.inputs: "dict[str, Input]" = {"fault": Fault(monitor)}
+        self.on_change: "Callable[[], object] | None" = None
         self._player = board.player
-        used = {name for cue in description.cues for name in _names(cue)} | {description.dimmer}
-        self._values = {name: 0 for name in self.inputs if name in used}  # that the light follows
-        self._silent = [name for name in self._values if not hasattr(self.inputs[name], "wake")]
+        # They are read in this order, in which each comes after those that it follows.
+        self._order = [given.name for given in description.inputs]
+        used = [name for cue in description.cues for name in _names(cue)]
+        if "fault" in used or any("fault" in given.sources for given in description.inputs):
+            self._order.insert(0, "fault")
+        self._values = {"fault": self.inputs["fault"].value}  # as they were last read
+        for given in description.inputs:
+            self.inputs[given.name] = self._make(given)
+            self._values[given.name] = self.inputs[given.name].value
+        self._silent = [name for name in self._order if self.inputs[name].eager]
         self._contacts: "list[Switch]" = [
-            self.inputs[name]  # type: ignore[misc]
-            for name in self._values
-            if hasattr(self.inputs[name], "settling_us")
+            each  # type: ignore[misc]
+            for each in self.inputs.values()
+            if hasattr(each, "settling_us")
         ]
         self._unread_ms = 0
         self._cues: "list[Cue]" = []
@@ -57,6 +93,16 @@ class Rules:
             self._dimmer = Dimmer(board.panel, description.dimmer)
         self.eager = bool(self._silent or self._dimmer)  # it needs a tick every 20 ms
 
+    def _make(self, given: "Described") -> "Input":
+        if given.type != "switch":
+            from .inputs import make
+
+            return make(given, self.inputs, self._values, self._holds)
+        from .contacts import Switch
+
+        active = ("low", "high")[given.active]
+        return Switch(machine.Pin(given.pin), active, given.debounce_ms, given.pull or "none")
+
     def add(self, cue: "Cue") -> None:
         # A rehearsal, which shows nothing: loading the code takes longer than an edge can wait.
         self._play(cue, 0)
@@ -66,7 +112,7 @@ class Rules:
 
     def begin(self) -> None:
         """Play what holds now. A switch that is closed already shows at once, with no fade."""
-        self._read(self._values)
+        self._read(self._order)
         while self._playing:  # from before a Ctrl-C or a crash
             self._player.release(self._playing.pop().effect)
         for cue in self._cues:
@@ -77,20 +123,22 @@ class Rules:
         self._glide()
 
     def tick(self, step_ms: int) -> None:
-        """Knobs and faults give no interrupt, and one may get lost."""
+        """Read what changes without an interrupt. Now and then read all, as one may get lost."""
         self._unread_ms += step_ms
         every = self._unread_ms >= _READ_ALL_MS
         if every:
             self._unread_ms = 0
-        self._read(self._values if every else self._silent)
-        if self._stale or every and self.settling_us():
+        self._read(self._order if every else self._silent)
+        if self._stale:
             self._apply()
-            if self._unshown or every:
-                self._wake.set()  # listen() shows it, where a crash is caught
+        if self._unshown or every and self.settling_us():
+            self._wake.set()  # listen() shows it, where a crash is caught
         self._glide()
 
     def _apply(self) -> None:
         self._stale = False
+        if self.on_change and self.on_change():
+            self._unshown = True
         for cue in self._cues:
             if self._holds(cue) != (cue in self._playing):
                 self._turn(cue)
@@ -111,7 +159,7 @@ class Rules:
     def distrust(self, everything: bool) -> None:
         """After a crash: drop what a program's inputs play, or else all of it."""
         self._cues = [c for c in self._cues if not (everything or self._names_a(c, "Virtual"))]
-        if self._dimmer and isinstance(self.inputs[self._dimmer.name], Virtual):
+        if self._dimmer and type(self.inputs[self._dimmer.name]).__name__ == "Virtual":
             self._dimmer = None
             self._player.panel.dimmer = 32768
         self.begin()
@@ -128,14 +176,13 @@ class Rules:
     async def listen(self) -> None:
         """Show a frame as soon as a contact has settled, or a program has set an input."""
         flag = self._wake = asyncio.ThreadSafeFlag()  # an old one may still have its waiter
-        for name in self._values:
-            if name not in self._silent:
-                self.inputs[name].wake = flag  # type: ignore[union-attr]
+        for each in self.inputs.values():
+            each.wake = flag  # type: ignore[union-attr]
         waited = ticks_add(ticks_ms(), -_CALM_MS)
         while True:
             flag.clear()
             wait_us = self.settling_us()
-            self._read(self._values)
+            self._read(self._order)
             if wait_us and not 0 <= ticks_diff(ticks_ms(), waited) < _CALM_MS:
                 wait_us = self._wait_out(wait_us)
                 waited = ticks_ms()
@@ -145,7 +192,7 @@ class Rules:
                 self._unshown = False
                 self._player.refresh()
             if wait_us:  # look once more, even if it has settled by now
-                await asyncio.sleep_ms(max(1, min(self.settling_us(), _WAIT_US) // 1000))
+                await asyncio.sleep_ms(max(1, min(self.settling_us(), _NAP_US) // 1000))
             else:
                 await asyncio.sleep_ms(0)  # a flag that is set already would not yield
                 await flag.wait()
@@ -160,12 +207,12 @@ class Rules:
             sleep_us(wait_us)
             left_us -= wait_us
             wait_us = self.settling_us()
-            self._read(self._values)
+            self._read(self._order)
         return wait_us
 
     # These are small, so that calling them borrows no heap.
 
-    def _read(self, names: "list[str] | dict[str, int]") -> None:
+    def _read(self, names: "list[str]") -> None:
         for name in names:
             self._take(name)
 
@@ -174,7 +221,7 @@ class Rules:
         if value != self._values[name]:
             self._values[name], self._stale = value, True
 
-    def _holds(self, cue: "Cue") -> bool:
+    def _holds(self, cue: "Cue | Timer") -> bool:
         for tests in cue.when or ():
             if self._all_pass(tests):
                 return True
@@ -191,7 +238,12 @@ class Rules:
         return self._values[name] != 0 if wanted is None else self._values[name] == wanted
 
     def _names_a(self, cue: "Cue", kind: str) -> bool:
-        return any(type(self.inputs[name]).__name__ == kind for name in _names(cue))
+        """Itself, or by way of timers and thresholds."""
+        return any(
+            type(self.inputs[source]).__name__ == kind
+            for name in _names(cue)
+            for source in getattr(self.inputs[name], "sources", (name,))
+        )
 
     def _glide(self) -> None:
         if self._dimmer:
