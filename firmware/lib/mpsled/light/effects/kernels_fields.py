@@ -51,11 +51,11 @@ def plasma(shades: ptr8, columns: int, rows: int, sine: ptr8, time: int):
     item = 0
     for y in range(rows):
         v = (y * step) >> 4
-        down = sine[((v >> 1) + (time >> 6)) & 255]
+        down = sine[(v + (time >> 6)) & 255]
         for x in range(columns):
             u = (x * step) >> 4
-            total = down + sine[((u >> 1) - turn) & 255]
-            total += sine[(((u + v) >> 2) + ((time * 3) >> 7)) & 255]
+            total = down + sine[(u - turn) & 255]
+            total += sine[(((u + v) >> 1) + ((time * 3) >> 7)) & 255]
             far_x = u - middle_x if u > middle_x else middle_x - u
             far_y = v - middle_y if v > middle_y else middle_y - v
             # Within an eighth of the true distance.
