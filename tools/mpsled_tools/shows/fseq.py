@@ -73,6 +73,8 @@ def read(file: BinaryIO, first: int, count: int) -> Film:
     if start < file.tell() or sum(size for _, size in ranges) > stride:
         raise ValueError("is damaged: its header contradicts itself")
     check_unpacked(frames * stride)
+    if stride > 1 << 24:  # which the sparse ranges could not number
+        raise ValueError(f"is too large: it has {stride} channels")
     pieces = _pieces(ranges or [(0, stride)], first, count)
     check_kept(frames, count, step_ms)
     if file.seek(0, 2) < start + (sum(lengths) if packing else frames * stride):

@@ -12,6 +12,8 @@ from PIL import Image, ImageSequence
 
 from mpsled_tools.shows.fseq import Film, check_kept, check_unpacked
 
+_PNG_END = b"IEND\xaeB`\x82"
+_MOST_PIXELS = 40_000_000
 _USUAL_MS = 100  # browsers give this to a frame that asks for 10 ms or less
 _FINEST_MS = 10
 _LONGEST_STEP_MS = 255
@@ -22,13 +24,14 @@ def read(file: BinaryIO, columns: int, rows: int, letters: str) -> Film:
     stills, times = [], []
     with _opened(file) as image:
         width, height = image.size
+        _check_size(image, 1)
         frames = getattr(image, "n_frames", 1)
-        check_unpacked(4 * width * height * frames)
+        _check_size(image, frames)
         check_kept(frames, columns * rows * (len(letters) or 1), 1)
         # An animated PNG may begin with a picture for programs that cannot animate.
         skipped = int(frames > 1 and bool(image.info.get("default_image")))
         for frame in itertools.islice(ImageSequence.Iterator(image), skipped, None):
-            check_unpacked(4 * frame.width * frame.height * frames)  # a GIF's frame can enlarge it
+            _check_size(frame, frames)  # a GIF's frame can enlarge it
             small = _on_black(frame).resize((columns, rows), Image.Resampling.BOX)
             stills.append(_levels(small, letters))
             ms = frame.info.get("duration") or 0
@@ -51,15 +54,21 @@ def _opened(file: BinaryIO) -> Iterator[Image.Image]:
             with Image.open(file, formats=("GIF", "PNG")) as image:
                 yield image
     except Image.DecompressionBombError:
-        raise ValueError("is too large: it has too many pixels") from None
+        raise ValueError(f"is too large: the limit is {_MOST_PIXELS // 10**6} megapixels") from None
     except (OSError, EOFError, SyntaxError, IndexError, struct.error):  # Pillow raises them all
         raise ValueError("is damaged or cut short") from None
+
+
+def _check_size(image: Image.Image, frames: int) -> None:
+    if image.width * image.height > _MOST_PIXELS:
+        raise Image.DecompressionBombError
+    check_unpacked(4 * image.width * image.height * frames)
 
 
 def _check_end(file: BinaryIO, kind: str | None) -> None:
     """Pillow takes a file that is cut between two frames for a shorter animation."""
     file.seek(0)
-    if not (_gif_is_whole(file) if kind == "GIF" else b"IEND" in file.read()):
+    if not (_gif_is_whole(file) if kind == "GIF" else _PNG_END in file.read()):
         raise ValueError("is cut short")
 
 

@@ -47,14 +47,14 @@ def shade(zone: object, shades: ptr8, level: int, palette: ptr8, leds: int):
 
 
 @micropython.viper
-def write(shades: ptr8, columns: int, rows: int, lettering: object, first: int):
+def write(shades: ptr8, columns: int, lettering: object, first: int):
     """Show a strip of text from its column `first` on, which may lie outside it."""
     strip, row_bits = lettering
     dots = ptr8(strip)
     bits = ptr8(row_bits)
     length = int(len(strip))
     item = 0
-    for y in range(rows):
+    for y in range(int(len(row_bits))):
         bit = bits[y]
         for x in range(first, first + columns):
             lit = 0

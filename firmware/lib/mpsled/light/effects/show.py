@@ -75,7 +75,8 @@ class Show(Solid):
             reel.open(self._path(zone), self._address - 1)
         except (OSError, ValueError) as error:
             reel.close()
-            raise ValueError(self._complaint(error))
+            fault = error if isinstance(error, ValueError) else f"cannot be read ({error})"
+            raise ValueError(f"show {self._file} {fault}")
         object.__setattr__(self, "period_ms", reel.frames * reel.step_ms)
 
     def _try(self, zone: "Zone") -> "_Reel":
@@ -90,16 +91,10 @@ class Show(Solid):
         """Read the frame for this time. True if the show has ended."""
         frame = ms // reel.step_ms
         ended = frame >= reel.frames and not self._repeat
-        try:
-            reel.read(reel.frames - 1 if ended else frame % reel.frames)
-        except (OSError, ValueError) as error:
-            reel.give_up(self._complaint(error))
-            return True
-        return ended
-
-    def _complaint(self, error: Exception) -> str:
-        fault = error if isinstance(error, ValueError) else f"cannot be read ({error})"
-        return f"show {self._file} {fault}"
+        if reel.read(reel.frames - 1 if ended else frame % reel.frames):
+            return ended
+        reel.give_up("show " + self._file + " is cut short, or can no longer be read")
+        return True
 
 
 class BoardShow(Show):
@@ -179,12 +174,16 @@ class _Reel:
             raise ValueError(f"does not have the channels {first + 1} to {end}")
         return at
 
-    def read(self, frame: int) -> None:
-        if frame != self._frame:
+    def read(self, frame: int) -> bool:
+        """False if that failed."""
+        if frame == self._frame:
+            return True
+        self._frame = frame
+        try:
             self.file.seek(self._start + frame * self._stride)
-            if self.file.readinto(self.slots) != len(self.slots):
-                raise ValueError("is cut short")
-            self._frame = frame
+            return self.file.readinto(self.slots) == len(self.slots)
+        except OSError:
+            return False
 
     def give_up(self, reason: str) -> None:
         self.close()

@@ -52,12 +52,11 @@ class Text(Shaded):
     def __call__(self, zone: "Zone", ms: int) -> bool:
         if zone not in self._lettering:  # drawn by a program's own effect
             self.check_zone(zone)
-        lettering = self._lettering[zone]
-        stands = self._stands(zone, len(lettering[0]))
-        first = self._first_column(zone, len(lettering[0]), -1 if stands else ms)
-        write(shades_for(zone), zone.columns, len(lettering[1]), lettering, first)
+        length = len(self._lettering[zone][0])
+        first = self._first_column(zone, length, ms)
+        write(shades_for(zone), zone.columns, self._lettering[zone], first)
         self._draw(zone, None)
-        return stands
+        return self._stands(zone, length)
 
     def check_zone(self, zone: "Zone") -> None:
         scale = self._scale
@@ -82,7 +81,7 @@ class Text(Shaded):
 
     def _first_column(self, zone: "Zone", length: int, ms: int) -> int:
         """Of the strip, at the left edge. A round begins with the text just out of sight."""
-        if ms >= 0:
+        if not self._stands(zone, length):
             return ms // self._step_ms % (length + zone.columns) - zone.columns
         return 0 if length > zone.columns else -((zone.columns - length) // 2)
 
