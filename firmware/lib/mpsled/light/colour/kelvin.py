@@ -17,6 +17,7 @@ _STEP = const(16 * 25)
 
 class Kelvin:
     def __init__(self, kelvin: int) -> None:
+        self.kelvin = kelvin
         self._mired = _MIRED // kelvin
         self._rgb = _black_body(self._mired)
         self._zone: "Pixels | None" = None  # the last, whose levels are kept
