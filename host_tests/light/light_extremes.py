@@ -61,6 +61,22 @@ def main():
                 breathe.period_ms = DAY - step_ms
                 print(rig.shown())
             player.release(breathe, DAY)
+    with Sim() as sim:
+        rig = Rig(sim, MIXED, "log")
+        tall = rig.panel.add_zone("tall", "0-47", "GRBW", width=2, kelvin=1000)
+        wide = rig.panel.add_zone("wide", "0-49", width=10, serpentine=True)
+        for effect in (
+            effects.Fire(600_000),
+            effects.Plasma(DAY),
+            effects.Text("Gr\xfc\xdf \u2603"),
+        ):
+            for ms in (0, 1234, DAY // 3, DAY - 1, (1 << 29) - 1):
+                for zone in (tall, wide):
+                    effect(zone, ms)
+                    print(rig.shown())
+        for kelvin in ("1000K", "1900K", "20000K"):
+            tall.fill(kelvin)
+            print(rig.shown())
     print("done")
 
 

@@ -83,7 +83,7 @@ class Zone:
         """The channels as load() fills them. The whole panel takes its pixels as R, G, B too."""
         if self.curve or self.size < self.canvas.count:
             return self.channels
-        return getattr(self.canvas, "order", 0) or self.channels
+        return self.canvas.order or self.channels
 
     def within(self, other: "Zone") -> bool:
         return self.mask | other.mask == other.mask

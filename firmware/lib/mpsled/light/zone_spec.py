@@ -124,7 +124,7 @@ def _order_panel(zone: Zone, others: "Iterable[Zone]") -> None:
     for at in range(0, zone.size, zone.width) if zone.letters else ():
         pixel = list(zone.channels[at : at + zone.width])
         if pixel != sorted(pixel) and not taken.intersection(pixel):
-            canvas.order = getattr(canvas, "order", None) or array("H", range(canvas.count))
+            canvas.order = canvas.order or array("H", range(canvas.count))
             for place, channel in zip(sorted(pixel), pixel):
                 canvas.order[place] = channel
 
