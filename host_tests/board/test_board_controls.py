@@ -48,7 +48,7 @@ def test_inputs_and_their_defaults():
         ("brake", 13, 1, "down", 2, 2, False),
         ("hazard", None, 0, None, 0, None, False),
         ("knob", 26, 0, None, 0, 256, False),
-        ("mode", 14, 0, "up", 5, 3, True),
+        ("mode", 14, 0, "up", 20, 3, True),
     ]
 
 

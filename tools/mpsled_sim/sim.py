@@ -2,7 +2,7 @@
 
 from . import runtime
 from .clock import Clock
-from .controls import Contact, Potentiometer
+from .controls import Contact, Potentiometer, Wheel
 from .hooks import install
 from .i2c_wire import I2CWire
 from .line import Line
@@ -49,6 +49,7 @@ class Sim:
         self._lines: dict[int | str, Line] = {}
         self._contacts: dict[int, Contact] = {}
         self._knobs: dict[int, Potentiometer] = {}
+        self._wheels: dict[tuple[int, int], Wheel] = {}
         self._peripherals: dict[tuple[type, object], Any] = {}
         self._network: Network | None = None
         self._desks: dict[int | str, Desk] = {}
@@ -119,6 +120,12 @@ class Sim:
         if pin not in self._knobs:
             self._knobs[pin] = Potentiometer()
         return self._knobs[pin]
+
+    def encoder(self, a: int, b: int, active: str = "low") -> Wheel:
+        """Return the rotary encoder on two GPIOs."""
+        if (a, b) not in self._wheels:
+            self._wheels[a, b] = Wheel(self.clock, self.contact(a, active), self.contact(b, active))
+        return self._wheels[a, b]
 
     def peripheral(self, kind: type, id: object) -> "Any":
         """Return the board's one object of a `machine` class and id, blank when first asked for."""

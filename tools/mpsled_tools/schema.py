@@ -185,11 +185,13 @@ def _stream(protocol: str) -> Schema:
 def schema() -> Schema:
     """It knows each key by itself. Only `mpsled check` finds what is wrong between them."""
     mpsled_sim.install()  # the package imports MicroPython's modules
-    from mpsled.board import inputs, keys, streams
+    from mpsled.board import keys, more_inputs, streams
 
     buses = {kind: _object(table) for kind, table in keys.BUSES.items()}
     buses["uartcan"] = _object(keys.BUSES["uartcan"] | keys.LINK)
     effects = {name: _effect(*entry) for name, entry in keys.EFFECTS.items()}
+    pins = _list(_ref("pin"), 2, 2)
+    inputs = {kind: _object(table, pins=pins) for kind, table in more_inputs.INPUTS.items()}
     protocols = {protocol: _stream(protocol) for protocol in streams.STREAMS}
     top = _object(
         keys.TOP | {"format": keys.Key("choice", keys.REQUIRED, choices=(keys.FORMAT,))},
@@ -198,7 +200,7 @@ def schema() -> Schema:
         zones=_named(_object(keys.ZONE)),
         effects=_list(_kinds("effect", effects)),
         monitor=_object(keys.MONITOR, pin=_either(_ref("pin"), _list(_ref("pin")))),
-        inputs=_named(_kinds("type", {kind: _object(t) for kind, t in inputs.INPUTS.items()})),
+        inputs=_named(_kinds("type", inputs)),
         wifi=_object(streams.WIFI),
         live=_list(_kinds("protocol", protocols), 0, streams.MOST_STREAMS),
     )

@@ -10,7 +10,8 @@ __version__ = "0.1.0"
 _EXPORTS = (
     "UartCan:bus.uartcan BusError:bus.errors FaultMonitor:health.monitor Panel:light.panel "
     "Player:light.player hsv:light.colour effects:effects Board:board.board "
-    "Controller:control.controller Switch:control.contacts Button:control.contacts "
+    "Controller:control.controller Switch:control.contacts Button:control.button "
+    "Ramp:control.gestures Encoder:control.encoder "
     "Knob:control.knob Live:control.live.live WiFi:control.wifi "
     "scan:repl.scan bring_up:repl.bringup"
 )

@@ -8,9 +8,11 @@ from .chips.mpq3326 import MP3324 as MP3324
 from .chips.mpq3326 import MPQ3324 as MPQ3324
 from .chips.mpq3326 import MPQ3326B as MPQ3326B
 from .chips.mpq7225 import MPQ7225 as MPQ7225
-from .control.contacts import Button as Button
+from .control.button import Button as Button
 from .control.contacts import Switch as Switch
 from .control.controller import Controller as Controller
+from .control.encoder import Encoder as Encoder
+from .control.gestures import Ramp as Ramp
 from .control.knob import Knob as Knob
 from .control.live.live import Live as Live
 from .control.wifi import WiFi as WiFi

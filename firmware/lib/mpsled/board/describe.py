@@ -130,14 +130,13 @@ def _zone(name: str, section: Section) -> Area:
 
 def _controls(top: Section, pins: Pins, found: Description) -> None:
     """What decides the light. A file pays for the modules of only those keys that it has."""
-    inputs: "dict[str, Input]" = {}
-    for name, section in top.named("inputs"):
-        from .inputs import describe_input
+    if top["inputs"] != {}:
+        from .inputs import describe_inputs
 
-        inputs[name] = describe_input(name, section, pins, found.wifi is not None)
-        found.inputs.append(inputs[name])
+        found.inputs = describe_inputs(top, pins, found.wifi is not None)
+    inputs = {each.name: each for each in found.inputs}
     if top["dimmer"] is not None:
-        from .inputs import describe_dimmer
+        from .more_inputs import describe_dimmer
 
         found.dimmer = describe_dimmer(top, inputs)
     found.cues = [_cue(section, inputs) for section in top.each("effects")]
