@@ -14,6 +14,7 @@ import pytest
 
 import mpsled
 from mpsled_dev import ROOT
+from mpsled_tools.fingerprint import fingerprint
 from mpsled_tools.mpy import compile_file, holds_viper
 
 PACKAGE = ROOT / "firmware/lib/mpsled"
@@ -28,14 +29,20 @@ def test_package_json_lists_every_module():
     assert listed == {"version": VERSION, "deps": [], "urls": expected}, "run `make generate`"
 
 
-def test_manifest_freezes_every_module():
-    frozen, described = [], {}
+def test_manifest_freezes_every_module_and_a_fingerprint(monkeypatch):
+    frozen, described, beside = [], {}, {}
 
     def package(name, base_path):
         folder = ROOT / base_path / name
         frozen.extend(path.relative_to(folder).as_posix() for path in folder.rglob("*.py"))
 
-    runpy.run_path(str(ROOT / "manifest.py"), {"metadata": described.update, "package": package})
+    def module(name, base_path):
+        beside[name] = runpy.run_path(f"{base_path}/{name}")["SOURCE"]
+
+    monkeypatch.chdir(ROOT)  # as MicroPython's build does
+    names = {"metadata": described.update, "package": package, "module": module}
+    runpy.run_path("manifest.py", names)
+    assert beside == {"mpsled_frozen.py": fingerprint(PACKAGE)}
     assert "__init__.py" in frozen
     assert sorted(frozen) == MODULES
     assert described["version"] == mpsled.__version__ == VERSION
