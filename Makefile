@@ -44,6 +44,8 @@ bench: $(DEV) ## Time frames on an emulated Pico [PICO_UF2=] [PCA9685=a peer dri
 
 generate: $(DEV) ## Rewrite the generated tables and package.json
 	$(BIN)/python -m mpsled_dev.tables
+	$(BIN)/python -m mpsled_dev.font
+	$(BIN)/python -m mpsled_dev.wave
 	$(BIN)/python -m mpsled_dev.package_json
 
 $(BIN)/python:

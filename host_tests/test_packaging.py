@@ -19,7 +19,7 @@ from mpsled_tools.mpy import compile_file, holds_viper
 
 PACKAGE = ROOT / "firmware/lib/mpsled"
 MODULES = sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py"))
-BOARDS = sorted(path.name for path in (ROOT / "boards").glob("*.json"))
+BOARDS = sorted(path.name for path in (ROOT / "boards").iterdir())
 VERSION = re.search(r'^version = "(.+)"', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)[1]
 
 

@@ -9,7 +9,7 @@ from collections.abc import Awaitable
 from types import ModuleType
 from typing import Any, TextIO
 
-from . import runtime
+from . import framebuf, runtime
 from .clock import Clock
 
 _TIME_NAMES = ("ticks_ms", "ticks_us", "ticks_add", "ticks_diff", "sleep", "sleep_ms", "sleep_us")
@@ -95,7 +95,8 @@ def _identity(value: Any) -> Any:
 
 
 def install(virtual_time: ModuleType) -> None:
-    """Add the names to the standard modules, and create `micropython`."""
+    """Add the names to the standard modules, and create `micropython` and `framebuf`."""
+    sys.modules["framebuf"] = framebuf
     micropython = sys.modules["micropython"] = ModuleType("micropython")
     vars(micropython).update(const=_identity, native=_identity, viper=_identity)
     vars(builtins).update(ptr8=_identity, ptr16=_identity, ptr32=_identity, uint=_identity)

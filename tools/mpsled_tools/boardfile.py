@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import mpsled_sim
-from mpsled_tools import UserError
+from mpsled_tools import UserError, shows
 from mpsled_tools.paths import find_board
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ class BoardFile:
     utf8: bytes
     values: dict[str, object]  # as they stand in the file
     doubt: str  # a slip of syntax that did no harm, or ""
+    shows: list[shows.Converted]
 
     @property
     def description(self) -> "Description":
@@ -40,6 +41,8 @@ def load(name_or_path: str | Path) -> BoardFile:
     try:
         with path.open("rb") as file:
             reader = Reader(file.read(MOST_BYTES + 1))
-        return BoardFile(path, Board(reader), reader.utf8, reader.value, reader.doubt)
+        board = Board(reader)
+        converted = shows.convert(path, board)
+        return BoardFile(path, board, reader.utf8, reader.value, reader.doubt, converted)
     except ValueError as error:
         raise UserError(f"{path}: {error}") from None

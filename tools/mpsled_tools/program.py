@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import mpsled_sim
+from mpsled_tools import shows
 from mpsled_tools.paths import main_py
 from mpsled_tools.stage import Stage
 
@@ -58,6 +59,7 @@ def scratch_memory() -> Iterator[Path]:
 def _run_main(stage: Stage, folder: Path, board_json: bytes) -> Outcome:
     """In a folder that holds what a board's file system does."""
     (folder / "board.json").write_bytes(board_json)
+    shows.unpack(stage.shows, folder)
     (folder / "wifi.txt").write_text("simulated\n\n", newline="\n")  # any network's name will do
     code = compile(main_py().read_bytes(), main_py(), "exec")
     stage.names["__name__"] = "__main__"

@@ -73,7 +73,10 @@ def _shapes() -> dict[str, Schema]:
             _choice(("log", "cie", "gamma", "linear", "mpq7225")), _list(amount, 256, 256)
         ),
         "channels": _ref("numbers"),
-        "kelvin": _list(_number(1000, 20_000), 2, 2),
+        "kelvin": _either(_number(1000, 20_000), _list(_number(1000, 20_000), 2, 2)),
+        "corner": _choice(("top_left", "top_right", "bottom_left", "bottom_right")),
+        "scale": _number(1, 8),
+        "address": _number(1, 1 << 24),
         "order": _text("[RGBWCrgbwc]{2,5}"),
         "baud": _number(150_000, 2_000_000),
         "gap_us": _number(0, 1_000_000),
@@ -93,9 +96,9 @@ def _shapes() -> dict[str, Schema]:
     for names, shape in (
         ("level low", level),
         ("color white", _ref("colour")),
-        ("echo burst registers repeat", switch),
+        ("echo burst registers repeat backwards serpentine vertical scroll", switch),
         ("disabled direct", channel_list),
-        ("period_ms on_ms off_ms sweep_ms hold_ms every_ms", ms),
+        ("period_ms on_ms off_ms sweep_ms hold_ms every_ms step_ms rise_ms", ms),
         ("times width tail seed blink_times", _number()),
         ("budget_ma r_iset pwm_hz refresh_hz blink_period_ms blink_on_ms", amount),
     ):

@@ -18,6 +18,7 @@ from mpsled_tools import (
     paths,
     picture,
     program,
+    shows,
     summary,
 )
 from mpsled_tools.inputs import Inputs, Setting, setting
@@ -74,7 +75,8 @@ def _seconds(text: str) -> float:
 def run(args: argparse.Namespace) -> int:
     _vet(args)
     board_file = boardfile.load(_DEMO if args.board is None else args.board)
-    outputs.vet(args.gif, args.csv, [board_file.path, *filter(None, [args.script])])
+    sources = [board_file.path, *(show.source for show in board_file.shows)]
+    outputs.vet(args.gif, args.csv, [*sources, *filter(None, [args.script])])
     stage = Stage(board_file, scripted=bool(args.script))
     try:
         if args.script:
@@ -85,7 +87,8 @@ def run(args: argparse.Namespace) -> int:
             return _play(stage, board_file, args)
         from mpsled_tools.repl import interact
 
-        with program.scratch_memory():
+        with program.scratch_memory() as folder:
+            shows.unpack(stage.shows, folder)
             interact(stage, args.by_chip)
         return summary.of_rules(stage)
     finally:

@@ -39,6 +39,7 @@ class Stage:
 
     def __init__(self, board_file: BoardFile, scripted: bool = False) -> None:
         self.board = board_file.board
+        self.shows = board_file.shows
         self.scripted = scripted  # a user's script runs in place of main.py
         self.names: dict[str, Any] = {}  # main.py's globals
         self.sim, models = wire_up(board_file)

@@ -18,11 +18,12 @@ if TYPE_CHECKING:
 
 def build(source: object) -> "tuple[Description, Player]":
     """`source` is a path, a Reader that has read a file, or the values themselves."""
+    path = source if isinstance(source, str) else ""
     reader = Reader(_contents(source)) if isinstance(source, str) else source
     values = reader.value if isinstance(reader, Reader) else source
     try:
         description = describe(values)
-        return description, _player(description, Section((), values))
+        return description, _player(description, Section((), values), path)
     except BoardError as fault:
         if not isinstance(reader, Reader):
             raise
@@ -42,7 +43,7 @@ def _contents(path: str) -> bytes:
         raise BoardError(path + " cannot be read")
 
 
-def _player(description: "Description", top: Section) -> Player:
+def _player(description: "Description", top: Section, path: str) -> Player:
     chips = [c.driver.unwired(c.address, c.r_iset, c.settings) for c in description.chips]
     panel = top.call("curve", Panel, chips, description.curve, deep=description.deep)
     panel.brightness = description.brightness
@@ -56,6 +57,8 @@ def _player(description: "Description", top: Section) -> Player:
     player = Player(panel, description.fps)
     cues = description.cues
     for i, cue in enumerate(cues):
+        if hasattr(cue.effect, "for_board"):  # a show, whose file lies beside this one
+            cue.effect = cue.effect.for_board(path)
         try:
             player.vet(cue.effect, cue.zone)
         except ValueError as complaint:

@@ -128,6 +128,11 @@ ZONE = {
     "kelvin": OPTION,
     "curve": OPTION,
     "reserve": OFF,
+    "backwards": OPTION,
+    "width": OPTION,
+    "serpentine": OPTION,
+    "vertical": OPTION,
+    "corner": OPTION,
 }
 
 # The values of "effect": the class in mpsled.effects, and its options.
@@ -142,6 +147,10 @@ EFFECTS = {
     "twinkle": ("Twinkle", "every_ms percent low level color seed"),
     "rainbow": ("Rainbow", "period_ms degrees level"),
     "keyframes": ("Keyframes", "frames repeat ease color"),
+    "text": ("Text", "text scroll step_ms scale level color"),
+    "fire": ("Fire", "rise_ms level color"),
+    "plasma": ("Plasma", "period_ms level color"),
+    "show": ("Show", "file address bits repeat"),
 }
 CUE = {
     "zone": Key("text"),
@@ -163,8 +172,9 @@ MONITOR = {
 def options(names: "Collection[str]") -> "dict[str, Key]":
     """The table for a driver's settings or an effect's options."""
     table = {name: SCALED if name.endswith("_hz") else OPTION for name in names}
-    if "frames" in table:
-        table["frames"] = Key("option", REQUIRED)
+    for name in ("frames", "text", "file"):
+        if name in table:
+            table[name] = Key("option" if name == "frames" else "text", REQUIRED)
     return table
 
 
