@@ -7,7 +7,7 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    ptr8 = bytearray
+    from typing import Any as ptr8
 
 _NEXT_COLUMN = const(37)  # so far on in `noise`, which has 256 bytes
 

@@ -12,8 +12,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
     from typing import Any as object  # viper knows no other name for it
+    from typing import Any as ptr8
 
-    ptr8 = bytearray
     ptr16 = array[int]
     ptr32 = array[int]
 

@@ -45,9 +45,10 @@ class Show(Solid):
         self._reels: "dict[Zone, _Reel]" = {}
 
     def __call__(self, zone: "Zone", ms: int) -> bool:
-        reel = self._reels.get(zone)
-        if reel is None or not ms and reel.file is None:  # each new start gets another try
-            reel = self._try(zone)
+        reel = self._reel(zone)
+        if reel.file is None and ms <= reel.ms:  # each new start gets another try
+            self._try(reel, zone)
+        reel.ms = ms
         finished = reel.file is None or self._wind(reel, ms)
         zone.load(reel.slots, self._bits)
         return finished
@@ -79,13 +80,11 @@ class Show(Solid):
             raise ValueError(f"show {self._file} {fault}")
         object.__setattr__(self, "period_ms", reel.frames * reel.step_ms)
 
-    def _try(self, zone: "Zone") -> "_Reel":
-        reel = self._reel(zone)
+    def _try(self, reel: "_Reel", zone: "Zone") -> None:
         try:
             self._open(reel, zone)
         except ValueError as error:
             reel.give_up(str(error))
-        return reel
 
     def _wind(self, reel: "_Reel", ms: int) -> bool:
         """Read the frame for this time. True if the show has ended."""
@@ -134,6 +133,7 @@ class _Reel:
         self.slots = bytearray(size)
         self.file: "Any" = None
         self.frames = self.step_ms = self._stride = self._start = self._frame = 0
+        self.ms = 0x3FFFFFFF  # of the last drawing
         self._complained = False
 
     def open(self, path: str, first: int) -> None:
