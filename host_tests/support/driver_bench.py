@@ -1,6 +1,7 @@
 """A chip model on its bus, and what the datasheets say about each part."""
 
 from collections import namedtuple
+from importlib import import_module
 
 import pytest
 from machine import I2C, UART, Pin, SoftI2C
@@ -33,16 +34,23 @@ def amplitude(name, code):
     return PARTS[name].ma * code / 63
 
 
-class Bench:
-    """One part's bus, with a model at the part's usual address."""
+def never_brighter(start, history):
+    steps = [start] + [lights for _, lights in history]
+    return all(new <= old for a, z in zip(steps, steps[1:]) for old, new in zip(a, z))
 
-    def __init__(self, sim, name, soft=False, en=None, bus_options=None, **options):
+
+class Bench:
+    """One part's bus, with a model at the part's usual address. `basic` picks those drivers."""
+
+    def __init__(self, sim, name, soft=False, en=None, bus_options=None, basic=False, **options):
         self.sim, self.name, self.part = sim, name, PARTS[name]
+        family = "mpq3326" if name in FAMILY else name.lower()
+        self.drivers = import_module("mpsled.basic." + family) if basic else mpsled
         self.uart = name == "MPQ7225"
         if self.uart:
             self.wire = sim.uart(1)
             self.port = UART(1, tx=Pin(4), rx=Pin(5))
-            self.bus = mpsled.UartCan(self.port, **(bus_options or {}))
+            self.bus = self.drivers.UartCan(self.port, **(bus_options or {}))
         elif soft:
             self.wire = sim.i2c(("soft", 5))
             self.port = self.bus = SoftI2C(scl=Pin(5), sda=Pin(4), freq=250_000)
@@ -61,7 +69,7 @@ class Bench:
     def driver(self, address=None, **options):
         options.setdefault("r_iset", self.part.r_iset)
         address = self.part.address if address is None else address
-        return getattr(mpsled, self.name)(self.bus, address, **options)
+        return getattr(self.drivers, self.name)(self.bus, address, **options)
 
     def lit(self, **options):
         """A driver that shows ramp()."""
