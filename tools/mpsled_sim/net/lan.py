@@ -2,8 +2,11 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from ..sim import Sim
     from .bridge import Bridge
+    from .tcp import Connection, Stream
     from .udp import socket
 
     Address = tuple[str, int]
@@ -41,6 +44,9 @@ class Network:
         self.overflows = 0
         self.refused: list[tuple[int, OSError]] = []  # ports that the bridge could not bind
         self.real: Bridge | None = None
+
+        self.servers: dict[Address, Callable[[Connection], object]] = {}  # of TCP
+        self.streams: list[Stream] = []
 
     def send(
         self, port: int, data: bytes, sender: "Address" = ("192.0.2.1", 50000), group: str = ""
@@ -101,6 +107,8 @@ class Network:
 
     def close(self) -> None:
         """Close the real sockets."""
+        while self.streams:
+            self.streams[0].discard()
         if self.real:
             self.real.close()
             self.real = None

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .lan import Address
 
 AF_INET = 2
+SOCK_STREAM = 1
 SOCK_DGRAM = 2
 IPPROTO_IP = 0
 IP_ADD_MEMBERSHIP = 0x400
@@ -21,11 +22,18 @@ _READ_US = 100  # so that a loop that reads for ever lets a flood go on
 
 
 class socket:
-    """Only UDP. As on a board, it has no recv_into() and no getsockname()."""
+    """UDP, or else a tcp.Stream. As on a board, it has no recv_into() and no getsockname()."""
+
+    def __new__(cls, family: int = AF_INET, kind: int = SOCK_STREAM) -> "socket":
+        if (family, kind) != (AF_INET, SOCK_STREAM):
+            return object.__new__(cls)
+        from .tcp import Stream
+
+        return Stream()  # type: ignore[return-value]
 
     def __init__(self, family: int = AF_INET, kind: int = 1) -> None:
         if (family, kind) != (AF_INET, SOCK_DGRAM):
-            raise NotImplementedError("the simulator has only UDP over IPv4")
+            raise NotImplementedError("the simulator has only UDP and TCP over IPv4")
         self._lan = lan = current_sim().network
         if lan.rp2 and len(lan.sockets) == _RP2_SOCKETS:
             raise os_error(ENOMEM)
