@@ -1,7 +1,9 @@
-"""The broker's user and password, as a board keeps them in mqtt.txt."""
+"""The broker's user and password, as a board keeps them in mqtt.txt, and a lamp's identity."""
 
 import getpass
+import hashlib
 import os
+from pathlib import Path
 
 from mpsled_tools import UserError
 
@@ -23,6 +25,11 @@ def from_environment() -> bytes:
     """The same for a simulated board, which asks nothing."""
     user, password = os.environ.get(USER_VARIABLE, ""), os.environ.get(VARIABLE, "")
     return _line(user, "user") + _line(password, "password")
+
+
+def simulated_id(board: Path, address: str) -> bytes:
+    """A serial number that is the same in each run, and differs for another file or --listen."""
+    return hashlib.sha256(os.fsencode(board.resolve()) + address.encode()).digest()[:8]
 
 
 def _ask() -> str:

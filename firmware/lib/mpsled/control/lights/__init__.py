@@ -1,0 +1,248 @@
+"""Lights: zones as their owner sees them. Each is on or off, with a level and a colour."""
+
+from time import ticks_add, ticks_diff, ticks_ms
+
+from micropython import const
+
+from ...checks import pick, refuse
+from ...light import effects
+from ...light.canvas import check_level
+from ...light.effects.solid import check_ms, parse_color
+from ...light.kernels_zone import blend
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from array import array
+    from typing import Any
+
+    from ...board.lights import Described
+    from ...light.colour import Color, Parsed
+    from ...light.player import Player
+    from ...light.zone import Zone
+
+LIGHT = 0.1
+_FULL = const(255 << 8)
+_GLIDE_MS = const(80)  # a frame takes its share of this of the way to an input's level
+_REWIND_MS = const(1 << 27)
+
+
+class Look:
+    """What a light shows between two changes, as an effect. Levels are in 1/256 of a step."""
+
+    def __init__(self) -> None:
+        self.fine = self.goal = 0
+        self.color: "Parsed | None" = None
+        self.effect: "Any" = None
+        self.dark: "Any" = None  # what the effect is dimmed towards
+        self.began = self.drawn = ticks_ms()
+
+    def __call__(self, zone: "Zone", ms: int) -> bool:
+        self._move(ticks_ms())
+        if self.effect:
+            self.effect(zone, ticks_diff(self.drawn, self.began))
+            if self.fine < _FULL:
+                blend(zone.size, zone.buffers, self.dark, self.fine + (self.fine >> 8))
+        else:
+            zone.flood(self.fine, self.color)
+        return False
+
+    def _move(self, now: "Any") -> None:
+        gap = self.goal - self.fine
+        if gap:
+            step_ms = ticks_diff(now, self.drawn)
+            far = abs(gap) > _GLIDE_MS and 0 <= step_ms < _GLIDE_MS
+            self.fine += gap * step_ms // _GLIDE_MS if far else gap
+        self.drawn = now
+        if self.effect and not 0 <= ticks_diff(now, self.began) < _REWIND_MS:
+            self._rewind(self.effect.period_ms)
+
+    def _rewind(self, period_ms: int) -> None:
+        """By whole rounds, before the ticks wrap."""
+        into_ms = ticks_diff(self.drawn, self.began) % period_ms
+        self.began = ticks_add(self.drawn, -period_ms - into_ms)
+
+
+class Light:
+    """Read `on`, `level`, `color` and `effect`, and change them with set().
+
+    `effects` names those that it can play.
+    """
+
+    def __init__(self, player: "Player", given: "Described", inputs: "dict[str, Any]") -> None:
+        self.name, self.zone, self.effects = given.name, given.zone, given.effects
+        self.changes = 0  # counts them, for whoever reports its state
+        self.parsed: "Parsed | None" = None  # the colour
+        # One shows, one may be fading out beneath it, and the third is free for the next change.
+        self.looks = Look(), Look(), Look()
+        self._player, self._given = player, given
+        self._turn, self._frame, self._fade_ms = 0, -1, given.fade_ms
+        self._power, self._dimmer = inputs.get(given.power), inputs.get(given.level)  # type: ignore[arg-type]
+        self._seen_power: "int | None" = None
+        self._seen_level: "int | None" = None
+        self._on, self._level = given.on, 255
+        self._color: "Color | None" = None
+        self._effect: "str | None" = None
+        self._drawing: "Any" = None
+        self._dark: "array[int] | None" = None
+        self.set(color=given.color, effect=given.effect)
+
+    def __repr__(self) -> str:
+        look = "".join(f", {part}" for part in (self._color, self._effect) if part)
+        return f"<Light {self.name}: {'on' if self.on else 'off'}, {self.level}{look}>"
+
+    @property
+    def on(self) -> bool:
+        self.follow()
+        return self._on
+
+    @property
+    def level(self) -> int:
+        self.follow()
+        return self._level
+
+    @property
+    def color(self) -> "Color | None":
+        return self._color
+
+    @property
+    def effect(self) -> "str | None":
+        return self._effect
+
+    def set(
+        self,
+        on: "bool | None" = None,
+        level: "int | None" = None,
+        color: "Color | None" = None,
+        effect: "Any" = ...,
+        fade_ms: "int | None" = None,
+    ) -> None:
+        """Change what is given, or after a ValueError nothing. `effect=None` ends the effect."""
+        self.follow()
+        on = self._on if on is None else bool(pick("on", on, (False, True)))
+        level = self._level if level is None else check_level(level)
+        if fade_ms is not None:
+            check_ms("fade_ms", fade_ms, 0)
+        restyled = self._style(tuple(color) if isinstance(color, list) else color, effect)
+        seen = on != self._on or on and (restyled or level != self._level)
+        if restyled or on != self._on or level != self._level:
+            self._on, self._level = on, level
+            self._tell_inputs()
+            self._note()
+        if seen or fade_ms not in (None, self._fade_ms) or not self.showing():
+            self.show(fade_ms)
+
+    # The rest is for the controller.
+
+    def follow(self) -> bool:
+        """Take up what the inputs have done. True if that has switched the light."""
+        on, level = self._on, self._level
+        self._read_inputs()
+        if on != self._on:
+            self.show(None)
+        elif level == self._level:
+            return False
+        elif on and self._fade_ms <= self._given.fade_ms and self.showing():
+            # A new fade at every step of a knob would never get going.
+            self.looks[self._turn].goal = self._level << 8
+        elif on:
+            self.show(None)
+        self._note()
+        return on != self._on
+
+    def distrust(self) -> None:
+        """After a crash, give way to the safe level until the next change, unless it is wired."""
+        if not self._given.wired:
+            self._player.release(self.looks[self._turn])
+
+    def showing(self) -> bool:
+        return self._player.playing(self.looks[self._turn])
+
+    def show(self, fade_ms: "int | None") -> None:
+        """Move from the light that is showing to what is set."""
+        player, old = self._player, self.looks[self._turn]
+        if self._frame != player.frames:  # else nobody has seen the last look, and it is reused
+            self._frame, self._turn = player.frames, (self._turn + 1) % 3
+        self._fade_ms = self._given.fade_ms if fade_ms is None else fade_ms
+        self._play(self._dress(self.looks[self._turn], old))
+        if old is not self.looks[self._turn]:
+            player.release(old, self._fade_ms)
+
+    def _play(self, look: Look) -> None:
+        self._player.play(look, self.zone, self._fade_ms, "in_out", LIGHT)
+
+    def _dress(self, look: Look, old: Look) -> Look:
+        effect = self._drawing if self._on else None
+        look.drawn = ticks_ms()
+        # An effect keeps its pace through a change of level or colour.
+        look.began = old.began if type(effect) is type(old.effect) else look.drawn
+        look.fine = look.goal = self._level << 8 if self._on else 0
+        look.color, look.effect, look.dark = self.parsed, effect, self._dark
+        return look
+
+    def _style(self, color: "Color | None", effect: "Any") -> bool:
+        """Take a colour and an effect, both or neither. True if they are new."""
+        color = self._color if color is None else color
+        effect = self._effect if effect is ... else None if effect in ("off", "solid") else effect
+        if effect is not None and effect not in self.effects:
+            raise refuse("effect", effect, self.effects + ("off",))
+        parsed = self.parsed if color is self._color else parse_color("color", color)
+        if color == self._color and effect == self._effect:
+            return False
+        if parsed:
+            self.zone.accept(parsed)
+        self._drawing = effect and _make_effect(effect, color, self.zone)
+        if effect and not self._dark:
+            self._dark = self.zone.room()
+        self._color, self.parsed, self._effect = color, parsed, effect
+        return True
+
+    def _read_inputs(self) -> None:
+        """Only a change counts, since a switch or a knob cannot be moved by set()."""
+        if self._power and self._power.value != self._seen_power:
+            self._seen_power = self._power.value
+            self._on = self._seen_power != 0
+        if self._dimmer and self._dimmer.value != self._seen_level:
+            self._seen_level = value = self._dimmer.value
+            self._level = max(0, min(255, value))
+
+    def _tell_inputs(self) -> None:
+        settable = self._given.settable
+        if self._given.power in settable and self._on != bool(self._seen_power):
+            self._power.value = self._seen_power = int(self._on)  # type: ignore[union-attr]
+        if self._given.level in settable and self._level != self._seen_level:
+            self._dimmer.value = self._seen_level = self._level  # type: ignore[union-attr]
+
+    def _note(self) -> None:
+        self.changes = self.changes + 1 & 0xFFFFFF
+
+
+class Lights(dict):  # type: ignore[type-arg]
+    """A controller's, by name."""
+
+    def __init__(self, player: "Player", each: "list[Light]") -> None:
+        super().__init__()
+        self._player, self._each = player, each
+        for light in each:
+            self[light.name] = light
+
+    def begin(self) -> None:
+        for light in self._each:
+            self._player.stack.kept.extend(light.looks)
+            light.set()
+
+    def distrust(self) -> None:
+        for light in self._each:
+            light.distrust()
+
+    def follow(self) -> bool:
+        switched = False
+        for light in self._each:
+            switched |= light.follow()
+        return switched
+
+
+def _make_effect(name: str, color: "Color | None", zone: "Zone") -> object:
+    kind = getattr(effects, "".join(word[0].upper() + word[1:] for word in name.split("_")))
+    effect = kind() if name == "rainbow" else kind(color=color)
+    effect.check_zone(zone)
+    return effect
