@@ -16,6 +16,14 @@ if TYPE_CHECKING:
 
 Facts = Iterator[tuple[str, str]]  # a label and a line
 
+# By the key of an input that each tells of.
+_INPUT_FACTS = {
+    "timeout_ms": "0 after {timeout_ms} ms",
+    "step": "{step} for each detent of {edges} edges",
+    "on": "on at {on}, off at {off}",
+    "on_ms": "on after {on_ms} ms, off after {off_ms} ms",
+}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("board", metavar="BOARD", help="a board file, or a shipped board's name")
@@ -108,11 +116,20 @@ def _controls(board: "Board") -> Facts:
 
 def _input(source: "Input") -> str:
     facts = [source.type if source.pin is None else f"{source.type} on pin {source.pin}"]
-    if source.type in ("switch", "button"):
+    options = getattr(source, "options", {})
+    if source.type in ("switch", "button", "ramp"):
         facts.append("active high" if source.active else "active low")
+    elif source.type == "encoder":
+        facts = ["encoder on pins {} and {}".format(*options["pins"])]
+    if source.type in ("switch", "button", "ramp", "encoder"):
         facts.append(f"pulled {source.pull}" if source.pull else "no pull")
     if source.type == "button":
         facts.append(f"{source.steps} steps")
+        facts += [f"gesture {options['gesture']}"] * (options["gesture"] != "press")
+    if source.sources:
+        facts.append("follows " + " and ".join(source.sources))
+    facts += [_INPUT_FACTS[key].format(**options) for key in _INPUT_FACTS if key in options]
+    facts += [f"starts at {source.start}"] * bool(source.start)
     return ", ".join(facts + ["remembered"] * source.remember)
 
 

@@ -55,9 +55,10 @@ def notes(board: "Description") -> Iterator[str]:
 
 
 def _about_inputs(board: "Description") -> Iterator[str]:
-    from mpsled.board.inputs import on_second_adc
+    from mpsled.board.more_inputs import follows, on_second_adc
 
     used = {name for cue in board.cues for tests in cue.when or () for name, _ in tests}
+    used |= {name for source in board.inputs for name in follows(source)}
     for source in board.inputs:
         if source.name not in used and source.name != board.dimmer:
             yield f"no effect and no dimmer uses the input {source.name}"
@@ -69,7 +70,10 @@ def _about_inputs(board: "Description") -> Iterator[str]:
 def _stuck_inputs(board: "Description") -> Iterator[str]:
     for source in board.inputs:
         if source.pull == "down" and board.mcu == "rp2350":
+            pin = " and pin ".join(
+                map(str, getattr(source, "options", {}).get("pins", [source.pin]))
+            )
             yield (
-                f"pin {source.pin} of an early RP2350 can stick high against its own pull-down "
+                f"pin {pin} of an early RP2350 can stick high against its own pull-down "
                 f"(erratum E9), and hold {source.name} on: add one of 8.2 kohm or less"
             )
