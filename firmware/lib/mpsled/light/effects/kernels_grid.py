@@ -12,22 +12,23 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
     from typing import Any as object  # viper knows no other name for it
-    from typing import Any as ptr8
 
+    ptr8 = bytearray
     ptr16 = array[int]
     ptr32 = array[int]
 
 
 @micropython.viper
-def shade(zone: object, shades: ptr8, level: int, palette: ptr8, leds: int):
+def shade(zone: object, shades: ptr8, level: int, stops: object, leds: int):
     """Draw the shades on the first `leds` LEDs of each item.
 
-    For each LED, `palette` has its level at the shades 0, 64, 128, 192 and 255, and a spare byte.
+    For each LED, `stops` has its level at the shades 0, 64, 128, 192 and 255, and a spare byte.
     """
     channels, coarse, words, marks = zone.buffers
     where = ptr16(channels)
     levels = ptr8(coarse)
     cells = ptr32(words)
+    palette = ptr8(stops)
     mark, stride, count = int(marks), int(zone.width), int(zone.size)
     for led in range(leds):
         item = 0
