@@ -12,7 +12,7 @@ def flood(call):
 def load(call):
     for wide in (0, 1):
         row = zone()
-        call(row.channels, row.buffers, bytes(numbers(10)) + b"\xff\xff", wide)
+        call(6, row.channels, row.buffers, bytes(numbers(10)) + b"\xff\xff", wide)
 
 
 def wave(call):

@@ -3,7 +3,7 @@
 """Inner loops of zones and effects. `buffers` are a Zone's, and Canvas describes a cell.
 
 Pointers are unchecked: a zone checks its channels when it is made, and the length of the panel's
-`levels` before each call. No argument is an index: some releases would shift it in place.
+`levels` before each call. An argument is an index only within a sum: some releases would shift it.
 """
 
 import micropython
@@ -32,38 +32,36 @@ def flood(count: int, buffers: object, fine: int):
     cells = ptr32(words)
     level = (fine + 255) >> 8
     fine |= int(mark)
-    i = count
-    while i:
-        i -= 1
-        channel = where[i]
+    while count:
+        channel = where[count - 1]
+        count -= 1
         cells[channel] = fine
         levels[channel] = level
 
 
 @micropython.viper
-def load(channels: object, buffers: object, data: object, wide: int):
-    """Take these channels' levels from bytes, or if `wide` from big-endian pairs of them."""
+def load(i: int, channels: object, buffers: object, data: object, wide: int):
+    """Take the levels of `i` channels from bytes, or if `wide` from big-endian pairs of them."""
     _, coarse, words, marks = buffers
     where = ptr16(channels)
     levels = ptr8(coarse)
     cells = ptr32(words)
     slots = ptr8(data)
     mark = int(marks)
-    i = int(len(channels))
     while i:
         i -= 1
         high = slots[i << wide]
         fine = high << 8
         if wide:
             fine += slots[(i << 1) + 1] - high  # 0xFFFF becomes level 255
-        channel = where[i]
+        channel = where[i + 0]
         cells[channel] = fine | mark
         levels[channel] = (fine + 255) >> 8
 
 
 @micropython.viper
-def wave(led: int, zone: object, shape: ptr32, low: int, high: int):
-    """Draw a trapezoid that repeats every 32768, on one LED of each of a zone's items.
+def wave(i: int, zone: object, shape: ptr32, low: int, high: int):
+    """Draw a trapezoid that repeats every 32768, on LED `i` of each of a zone's items.
 
     `shape` holds the first pixel's position; the step to the next, times 256; where the rise
     ends, the fall begins and the fall ends; and whether to scatter positions and speeds.
@@ -80,11 +78,11 @@ def wave(led: int, zone: object, shape: ptr32, low: int, high: int):
     up = 0x20000000 // risen if risen else 0
     down = 0x20000000 // (fallen - falling) if fallen > falling else 0
     noise = shape[5]
-    i = led
     left = position = 0
     while i < count:
         if not left:  # each row begins anew
-            left, position = int(zone.columns), shape[0] << 8
+            left = int(zone.columns)
+            position = shape[0] << 8
         left -= 1
         x = position >> 8
         if noise:
@@ -101,7 +99,7 @@ def wave(led: int, zone: object, shape: ptr32, low: int, high: int):
             value = high
         elif x < fallen:
             value += ((high - low) * (((fallen - x) * down) >> 15)) >> 14
-        channel = where[i]
+        channel = where[i + 0]
         cells[channel] = value | mark
         levels[channel] = (value + 255) >> 8
         position = (position + step) & 0x7FFFFF

@@ -75,7 +75,7 @@ class Zone:
 
             data = loadable(self, data, bits)
         self.canvas.check()
-        load(self.order(), self.buffers, data, bits >> 4)
+        load(self.size, self.order(), self.buffers, data, bits >> 4)
 
     # The rest is for effects and the player. A fine level is in 1/256 of a level.
 
