@@ -186,7 +186,9 @@ def test_accents_fall_away_and_the_unknown_is_a_box(sim, rows):
         effects.Text(text, scroll=False)(zone, 0)
         return dots(rig, zone)
 
-    for accented, plain in zip([*"éÄñçØłșếıß", "e\u0301"], [*"eAncOlsei", "ss", "e"], strict=True):
+    for accented, plain in zip(
+        [*"éÄñçØłșếı’ß", "e\u0301"], [*"eAncOlsei'", "ss", "e"], strict=True
+    ):
         assert look(accented) == look(plain) != look("☃")
     box = ["....####...."] + ["....#..#...."] * (rows - 2) + ["....####...."]
     assert all(look(other) == box for other in "☃×Ж中😀\n\x7f")

@@ -142,7 +142,7 @@ def _channels(group: "ChipGroup", spec: object) -> "list[int]":
 
 def _sorted(order: object, wired: "list[int]") -> "tuple[str, list[int]]":
     """A pixel's letters in their usual order, and the channels to match."""
-    given = order.upper() if isinstance(order, str) else ""
+    given = order.strip().upper() if isinstance(order, str) else ""
     for letters in _PIXELS:
         if sorted(letters) == sorted(given):
             if len(wired) % len(letters):

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _LONGEST = const(500)
 _BOX = const(127)
 _DEGREE = const(128)
-_PAIRS = "ßss ÆAE æae ŒOE œoe"  # a letter, and the two that it is written as
+_SPELT = "ßss ÆAE æae ŒOE œoe ‘' ’' “\" ”\" –- —-"  # a character, and what it is written as
 
 
 class Text(Shaded):
@@ -88,8 +88,8 @@ class Text(Shaded):
 
 def _strip(text: str, font: bytes, scale: int) -> bytearray:
     """A byte for each column, with a gap between two characters."""
-    for pair in _PAIRS.split():
-        text = text.replace(pair[0], pair[1:])
+    for entry in _SPELT.split():
+        text = text.replace(entry[0], entry[1:])
     strip = bytearray()
     for character in text:
         if not "\u0300" <= character < "\u0370":  # an accent that is written after its letter
