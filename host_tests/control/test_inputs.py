@@ -77,6 +77,64 @@ def test_a_chattering_pin_keeps_its_value_and_gives_few_interrupts(sim, debounce
     assert reads(sim, switch, 80, 1)[-1] == 1
 
 
+@pytest.mark.parametrize("sim", ["esp32", "esp32-new"], indirect=True)
+@pytest.mark.parametrize("pin", [36, 39])
+@pytest.mark.parametrize("active", ["low", "high"])
+def test_a_knobs_false_interrupts_do_not_keep_a_contact_from_settling(sim, pin, active):
+    contact, knob, seen = sim.contact(pin, active), Knob(Pin(32)), []
+    switch = Switch(Pin(pin), active, debounce_ms=50, pull="none")
+    for move in (contact.press, contact.release) * 2:
+        move(bounces=2)
+        reads(sim, knob, 3)
+        seen.append(switch.value)
+    assert seen == [1, 0, 1, 0]
+
+
+@pytest.mark.parametrize(
+    "sim, fired", [("esp32", [36]), ("esp32-s3", [])], indirect=["sim"], ids=["classic", "s3"]
+)
+def test_a_classic_esp32s_adc_fires_the_interrupts_of_pins_36_and_39_while_high(sim, fired):
+    seen = []
+    for pin, active in ((35, "low"), (36, "low"), (39, "high")):
+        sim.contact(pin, active)
+        Pin(pin).irq(lambda pin: seen.append(pin.id))
+    ADC(Pin(32)).read_u16()
+    assert seen == fired
+
+
+@ports
+def test_a_closed_switch_hears_no_more_edges_even_if_it_was_deaf(sim):
+    class Flag(list):
+        def set(self):
+            self.append(1)
+
+    contact, switch = sim.contact(10), Switch(Pin(10))
+    switch.wake = flag = Flag([1])
+    contact.chatter(3)
+    sim.advance(ms=10)
+    switch.close()
+    reads(sim, switch, 5)
+    flag.clear()
+    contact.tap()
+    reads(sim, switch, 5)
+    assert not flag
+
+
+@ports
+@pytest.mark.parametrize("hz", [50, 60])
+@pytest.mark.parametrize("duty", [0.1, 0.5, 0.9])
+@pytest.mark.parametrize("gesture", ["press", "click"])
+def test_a_button_ignores_mains_hum_and_works_through_it(sim, hz, duty, gesture):
+    contact, button = sim.contact(11), Button(Pin(11), steps=10, gesture=gesture)
+    hold = Button(Pin(11), gesture="hold")
+    for presses in range(3):
+        contact.pulse(2000, hz, duty)
+        assert set(reads(sim, button, 200, 5)[30:]) == {presses}
+        contact.press(bounces=3)
+        reads(sim, button, 16, 5)
+    assert hold.value == 0
+
+
 @pytest.mark.parametrize("every_ms", [20, 500])
 @pytest.mark.parametrize("fraction", [0, 0.02, 0.031, 0.2, 0.5, 0.502, 0.969, 0.98, 1])
 def test_a_knob_is_steady_on_a_noisy_adc(sim, fraction, every_ms):

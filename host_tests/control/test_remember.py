@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from mpsled.control import remember
+from mpsled.control.virtual import Virtual
 
 INPUTS = {
     "mode": {"type": "button", "pin": 11, "steps": 5, "remember": True},
@@ -100,3 +101,42 @@ def test_two_ruined_files_do_not_stop_the_boot(lamp):
     for file in FILES:
         file.write_text("null")
     assert [use(lamp, 1), use(lamp)] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"type": "button", "pin": 11, "steps": 9},
+        {"type": "ramp", "pin": 11},
+        {"type": "encoder", "pins": [12, 13]},
+        {"type": "virtual"},
+    ],
+    ids=lambda given: given["type"],
+)
+def test_start_holds_only_while_nothing_is_remembered(lamp, given):
+    inputs = {"x": given | {"start": 7, "remember": True}}
+    it = lamp(inputs=inputs)
+    assert it.boot().inputs["x"].value == 7
+    it.controller.inputs["x"].value = 0
+    it.run(3300)
+    assert lamp(inputs=inputs).boot().inputs["x"].value == 0
+
+
+def test_a_file_of_the_first_release_opens(lamp):
+    FILES[0].write_text('{"values": {"mode": 3, "scene": -9}, "crc": 1882250827}')
+    inputs = lamp(inputs=INPUTS).boot().inputs
+    assert (inputs["mode"].value, inputs["scene"].value) == (3, -9)
+
+
+def test_a_value_that_changes_every_few_seconds_is_saved_once_a_minute(lamp, writes):
+    memory, value = remember.Memory({}), Virtual()
+    memory.keep("x", value)
+    for tick in range(36_000):  # an hour
+        value.value = tick // 40
+        memory.tick(100, True)
+    assert 2 * 60 <= len(writes) <= 2 * 70
+    for _ in range(650):
+        memory.tick(100, True)
+    again = Virtual()
+    remember.Memory({"x": again})
+    assert again.value == value.value

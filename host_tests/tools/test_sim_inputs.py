@@ -109,3 +109,51 @@ def test_keys_work_each_kind_of_input_and_the_terminal_is_put_back(board):
             terminal.type(keys)
             terminal.until(shown)
         assert terminal.process.wait() == 0 and termios.tcgetattr(terminal.theirs) == before
+
+
+@pytest.fixture
+def bedside(tmp_path):
+    inputs = {
+        "level": {"type": "ramp", "pin": 11, "start": 200},
+        "night": {"type": "button", "pin": 11, "gesture": "double", "steps": 3},
+        "power": {"type": "button", "pin": 11, "gesture": "click", "timeout_ms": 1000, "start": 1},
+        "scene": {"type": "button", "pin": 14, "gesture": "hold", "steps": 3},
+        "wheel": {"type": "encoder", "pins": [12, 13], "step": 10, "start": 100, "edges": 2},
+        "high": {"type": "threshold", "input": "wheel", "on": 130, "off": 50},
+    }
+    return str(write_board(tmp_path, inputs=inputs, dimmer="level"))
+
+
+@pytest.mark.parametrize(
+    "settings, values",
+    [
+        ("level=150", "level 150, night 0"),
+        ("level=230 level=220@1.5", "level 220"),
+        ("night=2 level=190", "level 190, night 2, power 0"),
+        ("power=1@2.2", "night 0, power 1"),
+        ("scene=2", "scene 2"),
+        ("wheel=141", "wheel 140, high 1"),
+        ("wheel=255 wheel=75@1", "wheel 75, high 1"),
+    ],
+)
+def test_gestures_ramps_and_encoders_are_worked_to_their_values(run, bedside, settings, values):
+    options = [f"--input={one}" for one in settings.split()]
+    assert values in run(bedside, "--seconds", "3", "--no-faults", *options).out
+
+
+@pytest.mark.parametrize(
+    "setting, cause", [("high=1", "a threshold that follows wheel"), ("level=0", "1 to 255, not 0")]
+)
+def test_what_no_hand_can_set_is_refused(run, bedside, setting, cause):
+    assert cause in run(bedside, "--input", setting, status=1).err
+
+
+def test_keys_work_gestures_ramps_and_encoders(bedside):
+    pytest.importorskip("termios")
+    with Terminal(bedside, "--no-faults") as terminal:
+        terminal.until("[5] [-+] wheel 100")
+        for keys, shown in [("+++", "high 1"), ("2", "night 1"), ("1-", "[-+] level 185")]:
+            terminal.type(keys)
+            terminal.until(shown)
+        terminal.type("q")
+        terminal.until("watchdog")

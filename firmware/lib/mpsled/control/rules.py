@@ -9,7 +9,7 @@ from micropython import const
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Union
+    from typing import TypeAlias
 
     from ..board.board import Board
     from ..board.description import Cue
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .knob import Knob
     from .virtual import Virtual
 
-    Input = Union[Switch, Knob, Virtual, Threshold, Timer, "Fault"]
+    Input: TypeAlias = "Switch | Knob | Virtual | Threshold | Timer | Fault"
 
 _WAIT_US = const(10_000)  # the longest debouncing that is waited out, and not slept through
 _TOGETHER_US = const(1500)
