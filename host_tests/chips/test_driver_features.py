@@ -152,7 +152,7 @@ class TestFamily:
     def test_a_new_pwm_rate_goes_through_standby_and_keeps_the_refresh_rate(self, sim, name):
         b = Bench(sim, name)
         b.lit(refresh_hz=300).configure(pwm_hz=330)
-        assert [e.register for e in b.sent()] == [1, 0, 2, 3, 1]
+        assert [e.register for e in b.sent() if e.kind == "write"] == [1, 0, 2, 3, 1]
         assert b.model.regs[3] << 2 | b.model.regs[2] == 561
         assert b.model.lights() == b.light(b.ramp())
 

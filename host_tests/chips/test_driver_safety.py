@@ -421,6 +421,28 @@ def test_no_call_wakes_a_chip_that_was_reset_unseen_at_full_duty(sim, name, call
     assert b.model.lights() == b.light(b.ramp())
 
 
+@pytest.mark.parametrize("name", FAMILY)
+@pytest.mark.parametrize("call", ["configure", "raw", "after a frame", "after a failure"])
+def test_a_new_pwm_rate_restores_a_chip_that_was_reset_unseen(sim, name, call):
+    b = Bench(sim, name)
+    chip = b.lit()
+    b.model.brown_out()
+    if call == "after a frame":  # which hides the reset in the first channel
+        for duty in (0, b.ramp()[0]):
+            chip[0] = duty
+            chip.show()
+    if call == "after a failure":
+        b.cut(3)
+        with pytest.raises(BusError):
+            chip.configure(pwm_hz=330)
+    before = b.model.lights()
+    b.model.history = []
+    chip.write_register(0, 3) if call == "raw" else chip.configure(pwm_hz=330)
+    assert b.model.lights() == b.light(b.ramp()) and b.model.regs[0] == 3
+    shown = {lights for _, lights in b.model.history if any(lights)}
+    assert shown <= {before, b.model.lights()}
+
+
 def test_adopting_a_programmed_part_that_the_pin_held_off_starts_it_dark(sim):
     b = Bench(sim, "MPQ7225", en=EN, defaults={1: 0x0100})
     b.model.history = []

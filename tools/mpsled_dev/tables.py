@@ -90,10 +90,10 @@ def sources() -> dict[Path, str]:
         f'    "{name}": {literal(curve_table(curve), "    ")},\n' for name, curve in CURVES.items()
     )
     crcs = "".join(f"    {literal(crc_table(order), '    ')},\n" for order in (False, True))
-    kelvin = PACKAGE / "light/colour/kelvin.py"  # which ends in its table
+    # These two end in their tables.
+    named, kelvin = PACKAGE / "light/curves.py", PACKAGE / "light/colour/kelvin.py"
     return {
-        PACKAGE / "light/curve_tables.py": head("256 little-endian words a curve.")
-        + f"TABLES = {{\n{curves}}}\n",
+        named: named.read_text().partition("\n_TABLES = ")[0] + f"\n_TABLES = {{\n{curves}}}\n",
         kelvin: kelvin.read_text().partition("\n_BLACK_BODY = ")[0]
         + f"\n_BLACK_BODY = {literal(kelvin_table(), '')}\n",
         PACKAGE / "bus/crc_tables.py": head("CRC-8 of polynomial 0x31: MSB first, then LSB first.")

@@ -7,6 +7,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any
 
+SWITCH = (False, True)
+
 
 def refuse(name: str, value: object, choices: "str | Iterable[object]") -> ValueError:
     """The error to raise. `choices` may be a text."""

@@ -5,30 +5,56 @@ import sys
 
 from micropython import const
 
+# The modules that serve only set-up, besides all of board/ but its `board` and `description`.
+# Each holds no state, is imported inside the function that needs it, and leaves none of its
+# functions or instances behind. So it can be dropped, and loads again if it is needed.
+_SET_UP = (
+    " wording bus.crc_tables chips.start chips.enable chips.adopt chips.places chips.currents"
+    " chips.report chips.i2c.refresh light.curves light.zone_spec light.grid"
+    " control.inputs control.network control.radio control.live.setup control.live.dmx_pio"
+    " control.lights.start control.home.start "
+)
 _GARBAGE = const(24_000)  # bytes between two collections
 
 
-class Packing:
-    """Within this `with`, garbage is collected often, so that what stays lies close together.
+class SetUp:
+    """A `with` for setting up. As the outermost one ends, it drops the modules that serve that.
 
-    Strewn over the heap, it would leave no room for the table of names, which grows in pieces of
-    up to 9 kB: an import would then fail with half the heap free.
+    Meanwhile garbage is collected often, so that what stays lies close together. Strewn over the
+    heap, it would leave no room for the table of names, which grows in pieces of up to 9 kB: an
+    import would then fail with half the heap free.
     """
 
+    depth = 0
+
     def __enter__(self) -> None:
-        self._before = gc.threshold() if hasattr(gc, "threshold") else None
-        if self._before is not None:
+        SetUp.depth += 1
+        if hasattr(gc, "threshold"):  # CPython has none, and RAM to spare
+            self._before = gc.threshold()
             gc.threshold(_GARBAGE)
 
     def __exit__(self, *error: object) -> None:
-        if self._before is not None:
+        SetUp.depth -= 1
+        if hasattr(gc, "threshold"):
             gc.threshold(self._before)
+            for module in () if SetUp.depth else list(sys.modules):
+                if serves_set_up(module):
+                    del sys.modules[module]
+                    folder, _, name = module.rpartition(".")
+                    setattr(sys.modules[folder], name, None)  # del alone leaves it reachable
+                    delattr(sys.modules[folder], name)
+
+
+def serves_set_up(module: str) -> bool:
+    """Whether a module such as "mpsled.light.curves" is dropped after set-up."""
+    package, _, name = module.partition(".")
+    if name.startswith("board."):
+        return package == "mpsled" and name[len("board.") :] not in ("board", "description")
+    return package == "mpsled" and f" {name} " in _SET_UP
+
+
+Packing = SetUp  # its old name
 
 
 def forget(names: str) -> None:
-    """Drop these modules of the package. They hold no state, and load again if they are needed."""
-    for name in names.split():
-        if sys.modules.pop("mpsled." + name, None):
-            folder, _, leaf = ("mpsled." + name).rpartition(".")
-            setattr(sys.modules[folder], leaf, None)  # MicroPython's del leaves it reachable
-            delattr(sys.modules[folder], leaf)
+    """SetUp does this now."""

@@ -4,7 +4,7 @@ from micropython import const
 
 from ..checks import pick, whole
 from .errors import BusError
-from .uart_port import BROADCAST, READ
+from .uartcan import BROADCAST, CH1_PWM, READ
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from .link import Owner
-    from .uart_port import Port
+    from .uartcan import Port
 
     class Registers(Protocol):
         """A driver's copy of its registers, by address."""
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
         def raw(self) -> Registers: ...
 
 
-_CH1_PWM = const(0x07)
 _LAST_REGISTER = const(0x33)
 
 
@@ -72,9 +71,9 @@ def fill(port: "Port", duty: int) -> None:
     words = [duty] * (4 if port.burst else 1)
     for link in port.links.values():  # if a broadcast fails, the later ones are pending too
         copy = link.owner.raw()
-        for register in range(_CH1_PWM, _CH1_PWM + 16):
+        for register in range(CH1_PWM, CH1_PWM + 16):
             copy.store(register, duty)
-    for register in range(_CH1_PWM, _CH1_PWM + 16, len(words)):
+    for register in range(CH1_PWM, CH1_PWM + 16, len(words)):
         write(port, None, register, words)
 
 

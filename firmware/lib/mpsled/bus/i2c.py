@@ -89,6 +89,15 @@ class I2CLink(Link):
         self._retry(self._read, count)
         return buffer
 
+    def peek(self, register: int, count: int) -> bool:
+        """One try at read(). If that fails, it counts as the first try of the next exchange."""
+        _register[0] = register
+        self.step = self._read
+        if _passes(self, count):
+            return True
+        self.stumbled = 1
+        return False
+
     def write(self, register: int, value: int) -> None:
         buffer[0] = register
         buffer[1] = value

@@ -28,9 +28,6 @@ if TYPE_CHECKING:
             """An I2C write to one register has ended. Even a failed one may have landed."""
 
 
-WRITE_FAILED = const(2)  # in `stumbled`, on I2C
-
-
 class Link:
     """An exchange is tried three times, or once while the chip is offline."""
 

@@ -2,8 +2,7 @@
 
 from micropython import const
 
-from ..checks import pick, whole
-from .part import SWITCH
+from ..checks import SWITCH, pick, whole
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -57,7 +56,9 @@ class Chip:
         cls, address: int, r_iset: "float | None", settings: "Mapping[str, object]"
     ) -> "State":
         """Check a driver's arguments, and give the state that they ask for."""
-        return cls.part.state(cls.part, address, r_iset, settings)
+        from .start import plan
+
+        return plan(cls.part, address, r_iset, settings)
 
     @classmethod
     def unwired(cls, address: int, r_iset: "float | None", settings: "dict[str, object]") -> "Self":
@@ -120,7 +121,7 @@ class Chip:
 
     def is_on(self) -> bool:
         """Read whether the chip is out of standby. For one out of reach, what was asked for."""
-        from .rearm import is_on
+        from .faults import is_on
 
         return is_on(self.state)
 
@@ -132,8 +133,10 @@ class Chip:
 
     def set_analog(self, channel: int, code: int) -> None:
         """Set a channel's analog dimming code."""
+        from .currents import top_code
+
         channel = self._index(channel)
-        self.state.set_code(channel, whole("analog code", code, 0, self.state.top_code()))
+        self.state.set_code(channel, whole("analog code", code, 0, top_code(self.state)))
         self.state.send()
 
     def set_current(self, channel: int, ma: float) -> float:
@@ -181,7 +184,7 @@ class Chip:
 
     def rearm(self) -> None:
         """Bring back channels that a fault has latched off. Duties and settings are kept."""
-        from .rearm import rearm
+        from .faults import rearm
 
         rearm(self.state)
 

@@ -1,11 +1,15 @@
 """Currents in mA, and the two settings that every part has."""
 
+from micropython import const
+
 from ..checks import number, refuse, whole
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
+    from collections.abc import Iterable
 
+    from .chip import Chip
     from .state import State
 
 
@@ -17,7 +21,14 @@ def code_of(state: "State", ma: object) -> int:
     part, step = state.part, _step_ma(state)
     top = min(part.max_ma, (part.code_offset + part.top_code + 0.5) * step)
     ma = number("current_ma", ma, max(0, (part.code_offset - 0.5) * step), top)
-    return max(0, min(round(ma / step) - part.code_offset, state.top_code()))
+    return max(0, min(round(ma / step) - part.code_offset, top_code(state)))
+
+
+def top_code(state: "State") -> int:
+    """The highest analog code that keeps within the part's limit."""
+    part = state.part
+    within = part.max_ma * 1000 * part.code_steps // (state.full_ua or 1) - part.code_offset
+    return min(part.top_code, within)
 
 
 def _step_ma(state: "State") -> float:
@@ -47,3 +58,16 @@ def encode(state: "State", regs: "array[int]", analog: bytearray, name: str, val
             regs[register] = regs[register] & ~bits | (0 if channel in off else bits)
     else:
         raise refuse(f"a setting of the {part.name}", name, part.setting_names)
+
+
+def estimate_ma(chips: "Iterable[Chip]") -> float:
+    """The average current of the duties that these chips last showed."""
+    total = 0.0
+    for chip in chips:
+        state = chip.state
+        state.check_current()
+        for channel in range(len(chip)):
+            ma = state.microamps(channel) / 1000 * state.shown[channel] / chip.max_duty
+            code, ceiling = state.codes[channel], state.analog[channel]
+            total += ma * code / ceiling if code < ceiling else ma  # as deep dimming lowers it
+    return total

@@ -1,4 +1,4 @@
-"""An enable pin, which chips may share.
+"""Starts chips in the order that keeps them dark, and works the enable pins that they may share.
 
 Some chips wake at full current. So a pin that we raised stays high only if a chip on it answers.
 """
@@ -9,11 +9,16 @@ from micropython import const
 
 from ..bus.errors import BusError
 from ..checks import refuse
+from .start import start
+from .state import Line
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from machine import Pin
 
+    from .chip import Chip
     from .state import State
 
 _PATIENCE_US = const(30_000)  # from the rise, for a chip that is slower than assumed
@@ -22,25 +27,49 @@ _PATIENT_EVERY = const(32)  # of those tries
 _REST = const(16)  # times as long as a try took, before the next
 _LOW_US = const(2000)  # assumed: no datasheet gives a shortest low time
 
-_lines: "dict[int, Line]" = {}
 
-
-def line_of(pin: "Pin") -> "Line":
+def line_of(pin: "Pin") -> Line:
     if not hasattr(pin, "OUT"):
         raise refuse("en", pin, "a Pin")
-    if id(pin) not in _lines:
-        _lines[id(pin)] = Line(pin)
-    return _lines[id(pin)]
+    if id(pin) not in Line.every:
+        Line.every[id(pin)] = line = Line()
+        line.pin, line.states, line.changed_us = pin, [], ticks_us()
+    return Line.every[id(pin)]
 
 
-def wake_all(states: "list[State]", keep: "list[State]") -> None:
-    """Darken all but those to keep: first the chips that are awake, then pin by pin."""
+def start_on(pin: "Pin", state: "State", adopt: bool, required: bool) -> None:
+    """Start one chip that has an enable pin."""
+    line = line_of(pin)
+    others = line.states
+    add(line, state)
+    try:
+        _wake(line, [state], [state] if adopt else [])
+        start(state, adopt, required)
+    except BaseException:
+        line.states = others
+        give_up(line, state)
+        raise
+
+
+def start_all(wiring: "Sequence[tuple[Chip, object, Pin | None, bool]]") -> None:
+    """Darken every chip, and then set each up. `wiring` has chip, bus, enable pin and adopt.
+
+    The chips that are awake are darkened first, and then the others pin by pin.
+    """
+    for chip, bus, pin, _ in wiring:
+        chip.state.link.open(bus)
+        if pin is not None:
+            add(line_of(pin), chip.state)
+    states = [each[0].state for each in wiring]
+    keep = [chip.state for chip, _, _, adopt in wiring if adopt]
     _darken([state for state in states if not state.line and state not in keep])
     woken = []
     for state in states:
         if state.line and state.line not in woken:
             woken.append(state.line)
-            state.line.wake([other for other in states if other.line is state.line], keep)
+            _wake(state.line, [other for other in states if other.line is state.line], keep)
+    for state in states:
+        start(state, state in keep, False)
 
 
 def _darken(states: "list[State]") -> None:
@@ -57,114 +86,113 @@ def _urgency(state: "State") -> "tuple[bool, int]":
     return not part.power_on[part.control] & part.enable_bit, part.wake_us
 
 
-class Line:
-    def __init__(self, pin: "Pin") -> None:
-        self.pin = pin
-        self.states: "list[State]" = []
-        self.fresh = False  # we raised it, and no driver has been made again since
-        self.parked = False  # held low, as no chip answered
-        self._ours = False  # it was low until we raised it
-        self._changed = ticks_us()
-        self._rest_us = self._tries = 0
-        self._cause = "no ACK"
+def add(line: Line, state: "State") -> None:
+    """A driver that is made again, as happens at the REPL, takes the place of the old one."""
+    place = state.link.bus, state.link.address
+    others = [each for each in line.states if (each.link.bus, each.link.address) != place]
+    line.fresh = line.fresh and others == line.states
+    line.states = others + [state]
+    state.line, line.tries = line, 0
 
-    def add(self, state: "State") -> None:
-        """A driver that is made again, as happens at the REPL, takes the place of the old one."""
-        place = state.link.bus, state.link.address
-        others = [each for each in self.states if (each.link.bus, each.link.address) != place]
-        self.fresh = self.fresh and others == self.states
-        self.states = others + [state]
-        state.line, self._tries = self, 0
 
-    def lift(self) -> None:
-        if not self.pin.value():
-            self._ours = self.fresh = True
-            self._changed = ticks_us()
-        self.parked = False
-        self.pin.init(self.pin.OUT, value=1)
+def lift(line: Line) -> None:
+    if not line.pin.value():
+        line.ours = line.fresh = True
+        line.changed_us = ticks_us()
+    line.rejoin = None
+    line.pin.init(line.pin.OUT, value=1)
 
-    def wake(self, states: "list[State]", keep: "list[State]", within: int = _PATIENCE_US) -> bool:
-        """Raise the pin, and darken each chip but those to keep as soon as it answers.
 
-        If none does, a pin that was low is lowered again.
-        """
-        keep = [state for state in states if state in keep]
-        if not self.pin.value() and any(self._greet(state, True) for state in keep):
-            self.pin.init(self.pin.OUT, value=1)  # a pin that is not set up may read low
-        for state in states:
-            state.link.settle()  # now, and not while chips are lit
-        # MicroPython's sort is not stable, and rejoin() needs the order of equals kept.
-        waiting = sorted(states, key=lambda state: (_urgency(state), states.index(state)))
-        rose, answered = not self.pin.value(), False
-        try:
-            self.lift()
-            keep = [] if self.fresh else keep
-            while waiting and 0 <= self._age_us() < within:
-                state = waiting.pop(0)
-                sleep_us(max(0, state.part.wake_us - self._age_us()))
-                if self._greet(state, state in keep):
-                    answered = True
-                elif state.link.online or not answered:
-                    waiting.append(state)
-                    sleep_us(50)
-            if answered:  # a missing chip may have used up the time
-                _darken([state for state in waiting if state not in keep])
-                rose = False
-        finally:
-            if rose:  # nobody has answered, or Ctrl-C has cut in
-                lit_us = self._age_us()
-                self._park()
-                self._rest_us = _REST * lit_us if self._tries else 0
-        return answered
+def _wake(
+    line: Line, states: "list[State]", keep: "list[State]", within: int = _PATIENCE_US
+) -> bool:
+    """Raise the pin, and darken each chip but those to keep as soon as it answers.
 
-    def cycle(self) -> None:
-        """Reset every chip on the pin."""
-        self._park()
-        sleep_us(_LOW_US)
-        self._tries = 0
-        self.wake(self.states, [])
+    If none does, a pin that was low is lowered again.
+    """
+    keep = [state for state in states if state in keep]
+    if not line.pin.value() and any(_greet(line, state, True) for state in keep):
+        line.pin.init(line.pin.OUT, value=1)  # a pin that is not set up may read low
+    for state in states:
+        state.link.settle()  # now, and not while chips are lit
+    # MicroPython's sort is not stable, and _rejoin() needs the order of equals kept.
+    waiting = sorted(states, key=lambda state: (_urgency(state), states.index(state)))
+    rose, answered = not line.pin.value(), False
+    try:
+        lift(line)
+        keep = [] if line.fresh else keep
+        while waiting and 0 <= _age_us(line) < within:
+            state = waiting.pop(0)
+            sleep_us(max(0, state.part.wake_us - _age_us(line)))
+            if _greet(line, state, state in keep):
+                answered = True
+            elif state.link.online or not answered:
+                waiting.append(state)
+                sleep_us(50)
+        if answered:  # a missing chip may have used up the time
+            _darken([state for state in waiting if state not in keep])
+            rose = False
+    finally:
+        if rose:  # nobody has answered, or Ctrl-C has cut in
+            lit_us = _age_us(line)
+            _park(line)
+            line.rest_us = _REST * lit_us if line.tries else 0
+    return answered
 
-    def give_up(self, state: "State | None") -> None:
-        """Lower a pin that we raised, unless a working driver shares it."""
-        working = any(each.link.online for each in self.states if each is not state)
-        if self._ours and not (working or self.parked):
-            self._park()
 
-    def rejoin(self, state: "State") -> None:
-        """Try a parked line again, briefly and seldom: a chip that we cannot reach may be lit."""
-        if not 0 <= self._age_us() < self._rest_us:
-            self._tries += 1
-            self.states.append(self.states.pop(0))  # a try is too short to ask them all
-            within = state.part.wake_us + _GLANCE_US
-            if self.wake(self.states, [], within if self._tries % _PATIENT_EVERY else _PATIENCE_US):
-                return
-        raise state.link.fail(self._cause)
+def cycle(line: Line) -> None:
+    """Reset every chip on the pin."""
+    _park(line)
+    sleep_us(_LOW_US)
+    line.tries = 0
+    _wake(line, line.states, [])
 
-    def _park(self) -> None:
-        self.pin.value(0)
-        self.parked = True
-        self._changed, self._rest_us = ticks_us(), 0
-        for state in self.states:
-            state.restart()
-            state.latched = 0
 
-    def _age_us(self) -> int:
-        return ticks_diff(ticks_us(), self._changed)
+def give_up(line: Line, state: "State | None") -> None:
+    """Lower a pin that we raised, unless a working driver shares it."""
+    working = any(each.link.online for each in line.states if each is not state)
+    if line.ours and not (working or line.rejoin):
+        _park(line)
 
-    def _greet(self, state: "State", keep: bool) -> bool:
-        """One try, whose failure is no news."""
-        link = state.link
-        online, watcher = link.online, state.watcher
-        link.online, state.watcher = False, None
-        try:
-            if keep:
-                link.read(0, 1)
-            else:
-                state.darken()
-            online = True
-        except BusError as error:
-            self._cause = error.cause
-            return False
-        finally:
-            link.online, state.watcher = online, watcher
-        return True
+
+def _rejoin(line: Line, state: "State") -> None:
+    """Try a parked line again, briefly and seldom: a chip that we cannot reach may be lit."""
+    if not 0 <= _age_us(line) < line.rest_us:
+        line.tries += 1
+        line.states.append(line.states.pop(0))  # a try is too short to ask them all
+        within = state.part.wake_us + _GLANCE_US
+        if _wake(line, line.states, [], within if line.tries % _PATIENT_EVERY else _PATIENCE_US):
+            return
+    raise state.link.fail(line.cause)
+
+
+def _park(line: Line) -> None:
+    line.pin.value(0)
+    line.rejoin = _rejoin
+    line.changed_us, line.rest_us = ticks_us(), 0
+    for state in line.states:
+        state.restart()
+        state.latched = 0
+
+
+def _age_us(line: Line) -> int:
+    return ticks_diff(ticks_us(), line.changed_us)
+
+
+def _greet(line: Line, state: "State", keep: bool) -> bool:
+    """One try, whose failure is no news."""
+    link = state.link
+    online, watcher = link.online, state.watcher
+    link.online, state.watcher = False, None
+    try:
+        if keep:
+            link.read(0, 1)
+        else:
+            state.darken()
+        online = True
+    except BusError as error:
+        line.cause = error.cause
+        return False
+    finally:
+        link.online, state.watcher = online, watcher
+    return True

@@ -18,7 +18,6 @@ SHORT = const(1)
 OTHER = const(2)
 KINDS = ("overtemp", "temp_warning", "iset_open", "iset_short", "unread")
 HEAT = const(0b00011)
-ISET = const(0b01100)
 UNREAD = const(0b10000)
 
 # Where each set starts in a chip's record. Three are for faults():
@@ -30,7 +29,7 @@ _FRESH = const(9)  # not yet looked at
 _SEEN = const(12)  # in this period
 _ACTIVE = const(15)  # reported, and not known to have ended
 
-_values = array("H", bytes(20))
+values = array("H", bytes(20))  # what any chip's read() has last got
 _found = array("H", bytes(6))
 
 
@@ -42,7 +41,7 @@ def of(state: "State") -> "Flags":
 
 def _copy(got: "Sequence[int]", count: int, at: int) -> None:
     for i in range(count):
-        _values[at + i] = got[i]
+        values[at + i] = got[i]
 
 
 class Flags:
@@ -62,7 +61,7 @@ class Flags:
         else:
             for at in range(count):
                 self._read(register + at, 1, at)
-        return _values
+        return values
 
     def gather(self) -> None:
         """Read all the chip's flags."""
@@ -114,6 +113,9 @@ class Flags:
             return True
         return bool(sets[_ACTIVE + OPEN] and sets[_ACTIVE + OPEN] & self.enabled())
 
+    def ongoing(self, word: int) -> int:
+        return self._sets[_ACTIVE + word]
+
     def fresh(self, word: int) -> int:
         return self._sets[_FRESH + word]
 
@@ -137,13 +139,14 @@ class Flags:
             left |= sets[_ACTIVE + word] | sets[_FRESH + word]
         self.stirring = bool(left)
 
-    def take_over(self, values: "Sequence[int] | None") -> None:
-        """Record what another has read from the part's `flags_at` on, or None if that was lost."""
-        if values is None:
+    def take_over(self, register: int, count: int, got: "Sequence[int] | None") -> None:
+        """Record the flags among registers that another has read, or None if the reply was lost."""
+        flagged = self._flagged >> register & (1 << count) - 1
+        if got is not None:
+            _copy(got, count, 0)
+            self._scan(register, 0, flagged)
+        elif flagged:
             self._note(OTHER, UNREAD)
-        else:
-            _copy(values, self._state.part.flags_count, 0)
-            self._scan(self._state.part.flags_at, 0, self._flagged >> self._state.part.flags_at)
 
     def end_read(self) -> int:
         """The state calls this if a read fails. Return the flag registers that it covered."""
@@ -161,8 +164,8 @@ class Flags:
 
     def _scan(self, register: int, at: int, flagged: int) -> None:
         while flagged:
-            if flagged & 1 and _values[at] & self._state.part.flag_bits[register]:
-                self._take(register, _values[at])
+            if flagged & 1 and values[at] & self._state.part.flag_bits[register]:
+                self._take(register, values[at])
             flagged >>= 1
             register += 1
             at += 1

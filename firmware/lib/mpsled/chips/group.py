@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Iterable
 
-    from .deep import Deep
+    from .i2c.deep import Deep
     from .state import State
 
 _LONGEST_WAIT = const(6)  # 4 << 6 ms between tries of a chip that is out of reach
@@ -59,7 +59,7 @@ class ChipGroup:
             taker: "State | Deep" = chip.state
             full = chip.max_duty
             if deep and not chip.part.code_offset:
-                from .deep import Deep
+                from .i2c.deep import Deep
 
                 taker = chip.state.deep or Deep(chip.state)  # type: ignore[arg-type]
                 full = taker.full

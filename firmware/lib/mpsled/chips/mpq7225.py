@@ -2,11 +2,12 @@
 
 from micropython import const
 
-from ..bus.uart_port import UartLink
+from ..bus.uartcan import CH1_PWM, UartLink
+from ..checks import SWITCH
 from .chip import Chip
 from .kernels import commit
 from .kernels_uart import next_write, send_frames
-from .part import SWITCH, Choice, Part
+from .part import Choice, Part
 from .state import State
 
 TYPE_CHECKING = const(False)
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from array import array
 
     from .report import Report
-    from .state import Kernel, Watcher
+    from .state import Kernel
 
 _DEV_CFG_1 = const(0x01)
 _DEV_CFG_2 = const(0x02)
@@ -22,7 +23,6 @@ _CH_EN = const(0x03)
 _DIAG_STAT_1 = const(0x04)
 _DIAG_STAT_2 = const(0x05)
 _DIAG_STAT_3 = const(0x06)
-_CH1_PWM = const(0x07)
 
 _GLOBAL_DIM = const(0x0002)
 _CH_FS_MASK = const(0x8000)
@@ -33,11 +33,7 @@ _AUTO_DIM_SPEED = const(0x0700)
 _EN_ANA = const(0x0001)
 _MARK = const(0x0100)  # see wanted()
 
-# In the status byte.
-FS_HIGH = const(0x08)
-LED_FAULTS = const(0x30)
-
-# Among flags.KINDS.
+# Among flags.KINDS, which a driver loads only when it is asked for faults.
 _ISET = const(0b01100)
 _UNREAD = const(0b10000)
 
@@ -45,6 +41,7 @@ _alone: "list[State | None]" = [None]  # a row of one chip, for send_frames()
 
 
 class MPQ7225State(State):
+    link_type = UartLink
     link: UartLink
 
     muted = False  # LED faults are kept off /FS for now
@@ -52,25 +49,22 @@ class MPQ7225State(State):
     _unread = False  # flags were lost since its last reset, and may have told of a latch
     _unread_latching = False  # and that in latch mode
 
-    def make_link(self, address: int, burst: object) -> UartLink:
-        return UartLink(self, address, None)
-
     def flush(self) -> None:
         port = self.link.bus
-        while self._unsent:
-            write = next_write(self._unsent, port.burst)
+        while self.unsent:
+            write = next_write(self.unsent, port.burst)
             channel, count = write >> 3, write & 7
             for i in range(count):
                 port.words[i] = self.shown[channel + i]
-            self.link.send(_CH1_PWM + channel, count)
-            self._unsent &= ~((1 << count) - 1 << channel)
+            self.link.send(CH1_PWM + channel, count)
+            self.unsent &= ~((1 << count) - 1 << channel)
         port.tell()
 
     def kernel(self) -> "Kernel":
         return send_frames
 
     def make_shortcut(self) -> "tuple[object, ...]":
-        return self.link.bus, self.link.address, commit, self.buffered, self.shown, self._given
+        return self.link.bus, self.link.address, commit, self.buffered, self.shown, self.given
 
     def wanted(self, register: int) -> int:
         # Under a monitor, the unused auto-dimming speed is moved off its power-on value. A reset
@@ -82,16 +76,6 @@ class MPQ7225State(State):
             if self.muted:
                 value |= _CH_FS_MASK
         return value
-
-    def watch(self, watcher: "Watcher") -> None:
-        watcher.before_edit()
-        self.watcher = watcher
-        self._mark(1 << _DEV_CFG_2)
-
-    def mute(self, muted: bool) -> None:
-        if muted != self.muted:
-            self.change(self.regs, self.analog, 1 << _DEV_CFG_2)
-            self.muted = muted
 
     def correct_adopted(self, regs: "array[int]") -> None:
         if regs[_DEV_CFG_2] & (_AUTO_DIM_MODE | _AUTO_DIM_SPEED) == _MARK:
@@ -126,22 +110,19 @@ class MPQ7225State(State):
         if hiccup and not self.line and self.link.read(_DEV_CFG_2, 1)[0] & _LATCH_EN:
             self.found_reset()
 
-    def before_rearm(self) -> None:
+    def needs_cycling(self) -> bool:
         # An ISET fault keeps /FS low with no LED fault to show for it.
-        lost = self._unread and not self.link.status() & (FS_HIGH | LED_FAULTS)
-        latched = self.latched or lost or self._unread_latching
-        if not self.line and (self.regs[_DEV_CFG_2] & _LATCH_EN or latched):
-            raise ValueError(
-                f"{self} is released from latch mode only by its EN pin or a power cycle:"
-                + " pass en=Pin(...). latch=False frees no channel, and ISET faults always latch"
-            )
+        lost = self._unread and self.link.fs_low() and not self.link.led_fault()
+        return bool(
+            self.regs[_DEV_CFG_2] & _LATCH_EN or self.latched or lost or self._unread_latching
+        )
 
     def _sync(self) -> None:
         latch = bool(self.regs[_DEV_CFG_2] & _LATCH_EN)
         self._latching = self._latching or latch
         super()._sync()
         if self._latching and not latch:  # what is flagged by now has latched
-            if self.link.status() & LED_FAULTS:
+            if self.link.led_fault():
                 from . import flags
 
                 flags.of(self).gather()
@@ -195,7 +176,7 @@ class MPQ7225(Chip):
         },
         other_settings=(),
         fault_pin={"fs_mask_led": False, "fs_mask_temp": False},
-        duty_register=_CH1_PWM,
+        duty_register=CH1_PWM,
         duty_low_bits=0,
         duty_stride=1,
         code_register=0x17,
@@ -220,18 +201,18 @@ class MPQ7225(Chip):
 
     def status(self) -> "Report":
         """Read the status byte, which clears nothing: `open`, `short` and `fs_low`."""
-        from .mpq7225_info import status
+        from .report import status
 
         return status(self.state.link)
 
     def vbias(self) -> float:
         """Read the supply voltage that adaptive feedback is asking for."""
-        from .mpq7225_info import vbias
+        from .report import vbias
 
         return vbias(self.state.link)
 
     def info(self) -> "Report":
         """Read what the factory programmed: revision, suffix, address page and AFC."""
-        from .mpq7225_info import info
+        from .report import info
 
         return info(self.state.link)

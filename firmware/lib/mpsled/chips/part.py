@@ -6,10 +6,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from .places import Places
     from .state import State
-
-SWITCH = (False, True)
 
 
 class Choice:
@@ -77,12 +74,16 @@ class Part:
         flags_count: int
         flags_once: bool  # a flag is raised only once, however long its fault lasts
 
-        places: Places | None  # worked out on first use
+        # These are worked out by places.lay_out(), for those who need them.
+        kinds: bytearray  # by register: places.CODE, LOW or HIGH, or 0 if it is no channel's
+        channel_at: bytearray  # by register
+        masks: tuple[int, ...]  # by kind: the bits that count
+        after_reset: tuple[int, ...]  # by kind
+        plain_codes: bytes  # the analog codes after a reset
 
     def __init__(self, like: "Part | None" = None, **fields: object) -> None:
         for name, value in dict(like.__dict__ if like else {}, **fields).items():
             setattr(self, name, value)
-        self.places = None
 
     @property
     def setting_names(self) -> "tuple[str, ...]":

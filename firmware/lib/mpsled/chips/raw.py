@@ -1,11 +1,15 @@
 """Register access by address, kept in step with the wanted state."""
 
-from ..checks import refuse, whole
-from . import flags, places
-from .fields import addresses
-from .places import CODE, HIGH, LOW
+from micropython import const
 
-TYPE_CHECKING = False
+from ..checks import refuse, whole
+from . import flags
+from .currents import top_code
+from .fields import addresses
+from .places import CODE, HIGH, LOW, lay_out
+from .state import CODES
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
 
@@ -15,7 +19,8 @@ if TYPE_CHECKING:
 class Raw:
     def __init__(self, state: "State") -> None:
         self._state = state
-        self._places = places.of(state.part)
+        self._part = state.part
+        lay_out(state.part)
         # By channel: the low bits of a duty that were written, and the duty shown at the time.
         self._staged: "dict[int, tuple[int, int]]" = {}
 
@@ -31,9 +36,9 @@ class Raw:
     def write(self, register: int, value: int) -> None:
         state = self._state
         self.vet(register, value)
-        if self._places.kind(register) == LOW:  # as on the chip, it waits for the high register
+        if self._kind(register) == LOW:  # as on the chip, it waits for the high register
             state.link.write(register, value)
-            channel = self._places.channels[register]
+            channel = self._part.channel_at[register]
             self._staged[channel] = value, state.shown[channel]
         else:
             self.store(register, value)
@@ -42,40 +47,52 @@ class Raw:
     def vet(self, register: int, value: int) -> None:
         """Refuse a write that the datasheet does not allow."""
         state = self._state
-        kind = self._places.kind(whole("register", register, 0, 0xFF))
+        kind = self._kind(whole("register", register, 0, 0xFF))
         name = f"register 0x{register:02X}"
         if not kind:
             self._vet_settings(name, register, value)
             return
-        whole(name, value, 0, state.top_code() if kind == CODE else self._places.masks[kind])
+        whole(name, value, 0, top_code(state) if kind == CODE else self._part.masks[kind])
         if kind == HIGH:
-            duty = self._duty(self._places.channels[register], value)
+            duty = self._duty(self._part.channel_at[register], value)
             whole("the duty in " + name, duty, 0, state.part.max_duty)
 
     def store(self, register: int, value: int) -> None:
         """Make a vetted value the wanted one."""
-        state, kind = self._state, self._places.kind(register)
+        state, kind = self._state, self._kind(register)
         if not kind:
             regs, paired = state.regs[:], state.part.paired
             regs[register] = value
             state.change(regs, state.analog, paired if paired >> register & 1 else 1 << register)
             return
-        channel = self._places.channels[register]
+        channel = self._part.channel_at[register]
         if kind == CODE:
             state.set_code(channel, value)
         else:
-            state.set_duty(channel, self._duty(channel, value))
+            state.buffered[channel] = state.shown[channel] = self._duty(channel, value)
+            state.doubt(1 << channel)
+            if state.deep:
+                state.deep.follow(1 << channel)
             self._staged.pop(channel, None)
 
     def acknowledge(self, register: int) -> None:
         """The chip has been given what store() put in this register."""
-        kind = self._places.kind(register)
-        if not kind:
-            self._state.acknowledge(registers=1 << register)
-        elif kind == CODE:
-            self._state.acknowledge(codes=1 << self._places.channels[register])
-        else:
-            self._state.acknowledge(duties=1 << self._places.channels[register])
+        state, kind = self._state, self._kind(register)
+        channel = self._part.channel_at[register]
+        if kind == CODE:
+            state.given_codes[channel] = state.analog[channel]
+            state.pending &= ~(1 << CODES + channel)
+        elif kind:
+            state.unsent &= ~(1 << channel)
+        elif state.wanted(register) == state.regs[register]:
+            state.given[register] = state.regs[register]
+            state.pending &= ~(1 << register)
+        if state.guard is None and state.settled():
+            state.shortcut = state.ready
+
+    def _kind(self, register: int) -> int:
+        """0 for a register that belongs to no channel."""
+        return self._part.kinds[register] if register < len(self._part.kinds) else 0
 
     def _vet_settings(self, name: str, register: int, value: int) -> None:
         from .report import decode
@@ -97,5 +114,5 @@ class Raw:
         shown = self._state.shown[channel]
         low, then = self._staged.get(channel, (0, -1))
         if then != shown:
-            low = shown & self._places.masks[LOW]
+            low = shown & self._part.masks[LOW]
         return high << self._state.part.duty_low_bits | low

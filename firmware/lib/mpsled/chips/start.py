@@ -1,56 +1,60 @@
-"""Gives drivers their bus and enable pin, and starts their chips."""
+"""Checks a driver's arguments, gives it its bus and enable pin, and starts its chip."""
 
 from micropython import const
 
+from ..checks import SWITCH, number, pick, refuse
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Mapping, Sequence
 
     from machine import Pin
 
     from .chip import Chip
+    from .part import Part
     from .state import State
 
 
+def plan(
+    part: "Part", address: int, r_iset: "float | None", settings: "Mapping[str, object]"
+) -> "State":
+    """Build the wanted state, without touching a bus."""
+    known, label, ohms = part.addresses, part.label, part.r_iset_ohms
+    if type(address) is not int or address not in known:
+        raise refuse("address", address, f"from {label % known[0]} to {label % known[-1]}")
+    full_ua = 0 if ohms else part.max_ma * 1000
+    if r_iset is not None:
+        if not ohms:
+            raise refuse("r_iset", r_iset, "None")
+        r_iset = round(number(f"r_iset (ohms, for at most {part.max_ma} mA)", r_iset, *ohms))
+        full_ua = (part.ma_kohm * 500_000 + r_iset // 2) // r_iset * 2  # stays small
+    settings = dict(settings)
+    burst = settings.pop("burst", None) if part.max_hz else None
+    state = part.state(part, address, None if burst is None else bool(pick("burst", burst, SWITCH)))
+    state.full_ua, state.asked = full_ua, settings
+    state.encode(state.regs, state.analog, settings)
+    state.take_as_given()
+    return state
+
+
 def start_one(state: "State", bus: object, en: "Pin | None", adopt: bool, required: bool) -> None:
-    others = _connect(state, bus, en)
-    line = state.line
-    try:
-        if line:
-            line.wake([state], [state] if adopt else [])
-        _start(state, adopt, required)
-    except BaseException:
-        if line:
-            line.states = others
-            line.give_up(state)
-        raise
+    state.link.open(bus)
+    if en is None:
+        start(state, adopt, required)
+    else:
+        from .enable import start_on
+
+        start_on(en, state, adopt, required)
 
 
 def start_all(wiring: "Sequence[tuple[Chip, object, Pin | None, bool]]") -> None:
     """Darken every chip, and then set each up. `wiring` has chip, bus, enable pin and adopt."""
-    from .enable import wake_all
+    from .enable import start_all
 
-    for chip, bus, en, _ in wiring:
-        _connect(chip.state, bus, en)
-    keep = [chip.state for chip, _, _, adopt in wiring if adopt]
-    wake_all([each[0].state for each in wiring], keep)
-    for chip, _, _, adopt in wiring:
-        _start(chip.state, adopt, False)
+    start_all(wiring)
 
 
-def _connect(state: "State", bus: object, en: "Pin | None") -> "list[State]":
-    """Return those that were on the enable pin before."""
-    state.link.open(bus)
-    if en is None:
-        return []
-    from .enable import line_of
-
-    others = line_of(en).states
-    line_of(en).add(state)
-    return others
-
-
-def _start(state: "State", adopt: bool, required: bool) -> None:
+def start(state: "State", adopt: bool, required: bool) -> None:
     try:
         state.link.read(0, 1)
         if adopt and not (state.line and state.line.fresh):  # else it has no light to keep
@@ -62,6 +66,8 @@ def _start(state: "State", adopt: bool, required: bool) -> None:
         if required:
             raise
         if state.line:
-            state.line.give_up(state)
+            from .enable import give_up
+
+            give_up(state.line, state)
     del state.asked
     state.link.join()

@@ -2,25 +2,27 @@
 
 Every change goes into this copy first and is marked pending; a mark is removed only when the chip
 has acknowledged. So a start, a change of settings, a retry and the restore after a reset are one
-path, send(). Drivers, panels, monitors and raw access all work through the operations here.
+path, send(). This file has what a lit lamp needs. What is needed seldom, and works on the same
+marks, is in `start`, `enable`, `adopt` and `raw`.
 """
 
 from array import array
 
 from micropython import const
 
-from ..checks import number, pick, refuse
+from ..checks import pick
 from .kernels import commit
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping, Sequence
-    from typing import Protocol
+    from typing import Any, Protocol
+
+    from machine import Pin
 
     from ..bus.link import Link
-    from .deep import Deep
-    from .enable import Line
     from .flags import Flags
+    from .i2c.deep import Deep
     from .part import Part
     from .raw import Raw
 
@@ -45,14 +47,30 @@ if TYPE_CHECKING:
         def was_reset(self) -> None: ...
 
 
-# Bits of _pending: one for each settings register, one for each channel's analog code, and
+# Bits of pending: one for each settings register, one for each channel's analog code, and
 # one that asks for a start from nothing.
-_CODE = const(10)
+CODES = const(10)
 _START = const(1 << 26)
 
 
+class Line:
+    """An enable pin. Only its record is here, so that `enable`, which works it, can be dropped."""
+
+    every: "dict[int, Line]" = {}  # by the id of the pin
+    fresh = False  # we raised it, and no driver has been made again since
+    ours = False  # it was low until we raised it
+    rejoin: "Callable[[Line, State], None] | None" = None  # while it is held low for want of a chip
+    rest_us = tries = 0
+    cause = "no ACK"
+
+    if TYPE_CHECKING:
+        pin: Pin
+        states: list["State"]
+        changed_us: Any  # ticks
+
+
 class State:
-    """Others may read `regs`, `analog`, `shown` and `edits`, and change them through a method.
+    """Outside this folder, read its attributes, but change what is wanted only through a method.
 
     While nothing is pending, `shortcut` has what the part's kernel() needs to do take() and send()
     by itself, for a row of chips on one bus. It is called with the states, the index of the first,
@@ -61,15 +79,16 @@ class State:
     """
 
     if TYPE_CHECKING:
+        link_type: type[Link]
         link: Link
-        _shortcut: tuple[object, ...] | None
+        full_ua: int  # a channel's full current; 0 while it is unknown
+        ready: tuple[object, ...] | None  # the shortcut, for when it is settled again
         asked: Mapping[str, object]  # the settings that were given, until the start
 
-        def make_link(self, address: int, burst: object) -> Link: ...
         def kernel(self) -> Kernel: ...
         def make_shortcut(self) -> tuple[object, ...] | None: ...
         def flush(self) -> None:
-            """Send the duties that `_unsent` marks."""
+            """Send the duties that `unsent` marks."""
 
         def decode_flags(self, register: int, value: int, found: array[int]) -> None:
             """Put a flag register into `found`: open, short, and the bits of flags.KINDS."""
@@ -83,23 +102,10 @@ class State:
     latched = 0  # mask of the channels that a fault holds off, as far as the flags have told
     _raw: "Raw | None" = None
 
-    def __init__(
-        self, part: "Part", address: int, r_iset: "float | None", settings: "Mapping[str, object]"
-    ) -> None:
-        """Check the arguments and build the wanted state, without touching a bus."""
-        known, label, ohms = part.addresses, part.label, part.r_iset_ohms
-        if type(address) is not int or address not in known:
-            raise refuse("address", address, f"from {label % known[0]} to {label % known[-1]}")
+    def __init__(self, part: "Part", address: int, burst: "bool | None") -> None:
+        """As at power-on, but dark and switched on. start.plan() adds what the user asks for."""
         self.part = part
-        self.full_ua = 0 if ohms else part.max_ma * 1000  # 0 while it is unknown
-        if r_iset is not None:
-            if not ohms:
-                raise refuse("r_iset", r_iset, "None")
-            name = f"r_iset (ohms, for at most {part.max_ma} mA)"
-            r_iset = round(number(name, r_iset, *ohms))
-            self.full_ua = (part.ma_kohm * 500_000 + r_iset // 2) // r_iset * 2  # stays small
-        self.asked = settings = dict(settings)
-        self.link = self.make_link(address, settings.pop("burst", None) if part.max_hz else None)
+        self.link = self.link_type(self, address, burst)
         self.buffered = array("H", bytes(2 * part.channels))  # duties, until show()
         self.shown = self.buffered[:]
         self.regs = array("H", part.power_on)  # the settings registers
@@ -110,10 +116,8 @@ class State:
         self.guard: "Watcher | None" = None  # the watcher, while it must look before each write
         self.witness = 0  # of a wary guard: a register, and above it its power-on value
         self.shortcut: "tuple[object, ...] | None" = None
-        self._pending = _START
-        self._unsent = 0  # mask of the shown duties that the chip has not acknowledged
-        self.encode(self.regs, self.analog, settings)
-        self._take_as_given()
+        self.pending = _START
+        self.unsent = 0  # mask of the shown duties that the chip has not acknowledged
 
     def __str__(self) -> str:
         name = type(self.chip).__name__ if self.chip else self.part.name
@@ -138,12 +142,6 @@ class State:
         part = self.part
         return -(-self.full_ua * (self.analog[channel] + part.code_offset) // part.code_steps)
 
-    def top_code(self) -> int:
-        """The highest analog code that keeps within the part's limit."""
-        part = self.part
-        within = part.max_ma * 1000 * part.code_steps // (self.full_ua or 1) - part.code_offset
-        return min(part.top_code, within)
-
     def check_current(self) -> None:
         """Raise ValueError unless microamps() can tell the truth."""
         if not self.full_ua:
@@ -153,17 +151,13 @@ class State:
 
     def settled(self) -> bool:
         """True if the chip has acknowledged everything."""
-        return self.link.online and not self._pending and not self._unsent
-
-    def given(self, register: int) -> int:
-        """What a settings register was last known to be given."""
-        return self._given[register]
+        return self.link.online and not self.pending and not self.unsent
 
     def starting(self) -> bool:
-        return bool(self._pending & _START)
+        return bool(self.pending & _START)
 
     def is_pending(self, register: int) -> bool:
-        return bool(self._pending >> register & 1)
+        return bool(self.pending >> register & 1)
 
     # Changes. None of them sends.
 
@@ -177,15 +171,9 @@ class State:
     def doubt(self, channels: int) -> int:
         """The chip lacks the shown duties in this mask. Return as take()."""
         if channels:
-            self._unsent |= channels
+            self.unsent |= channels
             self.shortcut = None
-        return self._unsent | self._pending
-
-    def set_duty(self, channel: int, duty: int) -> None:
-        self.buffered[channel] = self.shown[channel] = duty
-        self.doubt(1 << channel)
-        if self.deep:
-            self.deep.follow(1 << channel)
+        return self.unsent | self.pending
 
     def set_code(self, channel: int, code: int) -> None:
         self.analog[channel] = code
@@ -193,7 +181,7 @@ class State:
             self.adopted_codes &= ~(1 << channel)
         if self.deep:
             self.deep.follow(0)
-        self._mark(1 << _CODE + channel)
+        self.mark(1 << CODES + channel)
 
     def change(self, regs: "array[int]", analog: bytearray, forced: int = 0) -> None:
         """Take new settings. `forced` is a mask of registers to write even if they are the same."""
@@ -203,24 +191,20 @@ class State:
         if self.watcher and forced:
             self.watcher.before_edit()
         self.regs = regs
-        self._mark(forced)
+        self.mark(forced)
         for channel in range(len(analog)):
             if analog[channel] != self.analog[channel]:
                 self.set_code(channel, analog[channel])
-
-    def go_deep(self, deep: "Deep") -> None:
-        self.deep = deep
-        self.shortcut, self._shortcut = None, self.make_shortcut()
 
     def resend(self) -> None:
         """Doubt every channel's duty and analog code."""
         every = (1 << len(self.shown)) - 1
         self.doubt(every)
-        self._pending |= every << _CODE
+        self.pending |= every << CODES
 
     def restart(self) -> None:
         """Doubt everything: the next send() darkens the chip and writes it whole."""
-        self._pending |= _START
+        self.pending |= _START
         self.shortcut = None
 
     def found_reset(self) -> None:
@@ -230,33 +214,6 @@ class State:
         if self.watcher:
             self.watcher.was_reset()
 
-    def acknowledge(self, registers: int = 0, codes: int = 0, duties: int = 0) -> None:
-        """The chip has been given these by other means. Each is a mask."""
-        for register in range(len(self.regs)):
-            if registers >> register & 1 and self.wanted(register) == self.regs[register]:
-                self._given[register] = self.regs[register]
-                self._pending &= ~(1 << register)
-        for channel in range(len(self.analog)):
-            if codes >> channel & 1:
-                self._given_codes[channel] = self.analog[channel]
-        self._pending &= ~(codes << _CODE)
-        self._unsent &= ~duties
-        if self.guard is None and self.settled():
-            self.shortcut = self._shortcut
-
-    def adopt(self, regs: "array[int]", analog: bytearray, duties: "array[int]") -> None:
-        """Take what a running chip holds as wanted, with nothing pending."""
-        self.regs = regs
-        commit(duties, 0, self.buffered, self.shown, len(duties))
-        if "current_ma" not in self.asked:
-            self.adopted_codes = (1 << len(analog)) - 1
-        if self.deep:
-            self.deep.resume(analog)
-        else:
-            self.analog[:] = analog
-        self._take_as_given()
-        self._pending = self._unsent = 0
-
     # Sending.
 
     def send(self) -> None:
@@ -264,16 +221,16 @@ class State:
         guard = self.guard
         if guard is not None:
             guard.before_send()
-        if self._pending:
-            if self.line and self.line.parked:
-                self.line.rejoin(self)
+        if self.pending:
+            if self.line and self.line.rejoin:
+                self.line.rejoin(self.line, self)
             self._sync()
-        elif self._unsent:
+        elif self.unsent:
             self.flush()
         if guard is not None:
             guard.after_send()
         if self.link.online:
-            self.shortcut = self._shortcut
+            self.shortcut = self.ready
 
     def darken(self) -> None:
         """Go to standby at once, ahead of a start that is pending."""
@@ -282,7 +239,7 @@ class State:
 
     def write(self, register: int, value: int) -> None:
         self.link.write(register, value)
-        self._given[register] = value
+        self.given[register] = value
 
     def raw(self) -> "Raw":
         """The registers by address."""
@@ -295,16 +252,19 @@ class State:
     def _sync(self) -> None:
         """What lowers the light goes first, and what raises it last."""
         part = self.part
-        if self.flags and self._pending & (_START | 1 << part.control):
+        if self.flags and self.pending & (_START | 1 << part.control):
             self.flags.rearmed()
-        if self._pending & _START or self._may_wake_a_reset_chip():
+        dark = self.pending & (part.standby_only | (not self.is_on()) << part.control)
+        # A reset leaves full duty loaded. With no watcher, nothing else has looked for one.
+        blind = not self.watcher and self.is_on() and (dark or self.is_pending(part.control))
+        if self.pending & _START or blind and self.may_be_reset():
             self._begin_start()
-        elif self._pending & (part.standby_only | (not self.is_on()) << part.control):
+        elif dark:
             self._standby(0)
         for register in part.enables:
             self._send_disabling(register)
         self._send_codes(False)
-        if self._unsent:
+        if self.unsent:
             self.flush()
         for register in range(len(self.regs)):
             if register != part.control and register not in part.enables:
@@ -313,43 +273,34 @@ class State:
         self._send_register(part.control)
         for register in part.enables:
             self._send_register(register)
-        self._pending = 0
-
-    def _may_wake_a_reset_chip(self) -> bool:
-        """A reset leaves full duty loaded. With no watcher, nothing else has looked for one."""
-        part = self.part
-        if self.watcher or not (self.is_pending(part.control) and self.is_on()):
-            return False
-        if not self._given[part.control] & part.enable_bit:
-            return True  # in standby, a reset need not show
-        return not self.link.read(part.control, 1)[0] & part.enable_bit
+        self.pending = 0
 
     def _begin_start(self) -> None:
-        self._pending |= _START
+        self.pending |= _START
         if not self.link.bus:
             raise ValueError(f"{self} has no bus yet: call its board's start()")
-        self._pending |= (1 << len(self.regs)) - 1
+        self.pending |= (1 << len(self.regs)) - 1
         self.resend()
         self._standby(self.part.dark_bits)
         self.probe()
-        self._take_as_given()  # in standby the order is free
+        self.take_as_given()  # in standby the order is free
 
     def _standby(self, bits: int) -> None:
         """Write the control register with the enable bit clear, and these bits too."""
         control = self.part.control
         value = self.wanted(control) & ~(self.part.enable_bit | bits)
-        self._pending |= 1 << control
+        self.pending |= 1 << control
         self.shortcut = None
         self.write(control, value)
         if self.latched and not self.part.flags_once:  # assumed: the enable bit frees them
             self.latched = 0
         if value == self.wanted(control):
-            self._pending ^= 1 << control
+            self.pending ^= 1 << control
 
     def _send_disabling(self, register: int) -> None:
         """The half of a change of enables that goes first. Other bits there are cleared last."""
-        if self._pending >> register & 1:
-            old, new = self._given[register], self.wanted(register)
+        if self.pending >> register & 1:
+            old, new = self.given[register], self.wanted(register)
             sinks = (1 << len(self.shown) * self.part.sinks) - 1
             early = old & new | (old | new) & ~sinks
             if early == new:
@@ -358,31 +309,31 @@ class State:
                 self.write(register, early)
 
     def _send_register(self, register: int) -> None:
-        if self._pending >> register & 1:
+        if self.pending >> register & 1:
             if self.part.writable[register]:
                 self.write(register, self.wanted(register))
-            self._pending ^= 1 << register
+            self.pending ^= 1 << register
 
     def _send_codes(self, rising: bool) -> None:
         part = self.part
-        for channel in range(len(self.analog) if self._pending >> _CODE & 0xFFFF else 0):
+        for channel in range(len(self.analog) if self.pending >> CODES & 0xFFFF else 0):
             code = self.codes[channel]
             # Deep frames carry their codes, and keep no record of those given.
-            due = rising or code <= self._given_codes[channel] and not self.deep
-            if due and self._pending >> _CODE + channel & 1:
+            due = rising or code <= self.given_codes[channel] and not self.deep
+            if due and self.pending >> CODES + channel & 1:
                 for sink in range(channel * part.sinks, (channel + 1) * part.sinks):
                     self.link.write(part.code_register + sink * part.code_stride, code)
-                self._given_codes[channel] = code
-                self._pending ^= 1 << _CODE + channel
+                self.given_codes[channel] = code
+                self.pending ^= 1 << CODES + channel
 
-    def _take_as_given(self) -> None:
+    def take_as_given(self) -> None:
         """What the chip holds is kept only to tell whether a change lowers the light."""
-        self._given = array("H", [self.wanted(register) for register in range(len(self.regs))])
-        self._given_codes = self.codes[:]
-        self.shortcut, self._shortcut = None, self.make_shortcut()
+        self.given = array("H", [self.wanted(register) for register in range(len(self.regs))])
+        self.given_codes = self.codes[:]
+        self.shortcut, self.ready = None, self.make_shortcut()
 
-    def _mark(self, pending: int) -> None:
-        self._pending |= pending
+    def mark(self, pending: int) -> None:
+        self.pending |= pending
         self.shortcut = None
         self.edits = self.edits + 1 & 0xFFFFFFF
 
@@ -419,14 +370,16 @@ class State:
         """The part's other settings, as these registers hold them."""
         return {}
 
+    def may_be_reset(self) -> bool:
+        """Asked before the enable bit is set. In standby, a reset need not show."""
+        control, bit = self.part.control, self.part.enable_bit
+        return not (self.given[control] & bit and self.link.read(control, 1)[0] & bit)
+
     def probe(self) -> None:
         """Find out what the datasheet leaves open, while the chip is dark."""
 
     def wrote(self, register: int, value: int) -> None:
         """Wait as long as the chip needs after this write."""
-
-    def watch(self, watcher: "Watcher") -> None:
-        self.watcher = watcher
 
     def flagged(self, word: int, bits: int) -> None:
         """Take note of fault flags that were just read: open, short or other, by `word`."""
@@ -443,5 +396,6 @@ class State:
     def catch_up(self) -> None:
         """Take note of what the chip may have done by itself, so that no later write hides it."""
 
-    def before_rearm(self) -> None:
-        """Raise ValueError if cycling the chip cannot free it."""
+    def needs_cycling(self) -> bool:
+        """True if the enable bit may not free its channels."""
+        return False

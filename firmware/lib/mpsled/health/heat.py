@@ -18,10 +18,6 @@ if TYPE_CHECKING:
     from ..chips.mpq7225 import MPQ7225State
     from .watch import Watch
 
-# In an MPQ7225's status byte.
-_FS_HIGH = const(0x08)
-_LED_FAULTS = const(0x30)
-
 _HOLD_MS = const(60_000)  # after a flag that may have been cleared while the chip was hot
 _PROBE_MS = const(30_000)  # between tries to clear a flag that stays
 
@@ -54,25 +50,35 @@ class Spell:
             watch.state.restart()  # unseen, if the chip really is in thermal shutdown
 
 
-def follow(watch: "Watch", read: bool, watches: "Sequence[Watch]", pins: "Sequence[Pin]") -> None:
-    """Call after a visit that found flags, or during a spell. `read`: the visit got through."""
+def follow(watch: "Watch", read: bool, watches: "Sequence[Watch]", pins: "Sequence[Pin]") -> bool:
+    """Call after a visit that found flags, or during a spell. `read`: the visit got through.
+
+    Return whether any chip is in a spell.
+    """
     fresh = watch.flags.fresh(OTHER)
     flagged = bool(fresh & HEAT)
     state = _with_status(watch)
     # A warning may have been among lost flags, if no LED fault explains a low /FS.
-    suspect = state and fresh & UNREAD and not state.link.status() & (_FS_HIGH | _LED_FAULTS)
+    suspect = state and fresh & UNREAD and state.link.fs_low() and not state.link.led_fault()
     if not watch.spell and (flagged or suspect and read):
         watch.spell = Spell()
     spell = watch.spell
-    if not (spell and read):
-        return
-    if state:
-        spell.hot = flagged or not state.link.status() & _FS_HIGH
-    else:
-        spell.follow(watch, flagged, _pin_low(watches, pins))
-    if not (spell.hot or flagged):
-        watch.spell = None
-    _free_fs(watches)
+    if spell and read:
+        if state:
+            spell.hot = flagged or state.link.fs_low()
+        else:
+            spell.follow(watch, flagged, _pin_low(watches, pins))
+        if not (spell.hot or flagged):
+            watch.spell = None
+        _free_fs(watches)
+    return _any_spell(watches)
+
+
+def _any_spell(watches: "Sequence[Watch]") -> bool:
+    for watch in watches:
+        if watch.spell:
+            return True
+    return False
 
 
 def _with_status(watch: "Watch") -> "MPQ7225State | None":
@@ -97,5 +103,6 @@ def _free_fs(watches: "Sequence[Watch]") -> None:
             waiting = True
     for watch in watches:
         state = _with_status(watch)
-        if state:
-            state.mute(waiting and bool(state.muted or state.link.status() & _LED_FAULTS))
+        if state and state.muted != (waiting and (state.muted or state.link.led_fault())):
+            state.change(state.regs, state.analog, 1 << state.part.control)
+            state.muted = not state.muted

@@ -8,7 +8,7 @@ from ..bus import errors  # noqa: F401  Deep in a recovery there may be no stack
 from ..checks import refuse, whole
 from ..chips.flags import KINDS, OPEN, OTHER, SHORT
 from ..chips.group import distinct
-from .watch import STEPS, Watch
+from .watch import Watch
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -79,19 +79,14 @@ def _any_offline(watches: "list[Watch]") -> bool:
     return False
 
 
-def _any_spell(watches: "list[Watch]") -> bool:
-    for watch in watches:
-        if watch.spell:
-            return True
-    return False
+def _watch(chip: "Chip", wake: "Callable[[], None]") -> Watch:
+    if chip.part.bus == "i2c":
+        from .watch_i2c import I2CWatch
 
+        return I2CWatch(chip, wake)
+    from .watch_uart import UartWatch
 
-def _steps_for(chip: "Chip") -> "tuple[Step, ...]":
-    if chip.part.bus != "uartcan":
-        return STEPS
-    from .glance import GLANCE_FIRST
-
-    return GLANCE_FIRST
+    return UartWatch(chip, wake)
 
 
 def _visit(watch: Watch) -> bool:
@@ -108,6 +103,8 @@ class FaultMonitor:
     Events go to `on_event` and to `async for event in monitor`. `pin` is a fault line or a
     list of them; the chips are set up to drive it. `dropped` counts what the queue has lost.
     """
+
+    listener: "Callable[[Event], None] | None" = None  # the package's own, beside on_event
 
     def __init__(
         self,
@@ -135,7 +132,7 @@ class FaultMonitor:
         self._alarm: "asyncio.ThreadSafeFlag | asyncio.Event | None" = None
         self._warm = False  # a chip may be in a hot spell
         wake = self._wake
-        self._watches = [Watch(chip, _steps_for(chip), wake) for chip in chips]
+        self.watches = [_watch(chip, wake) for chip in chips]
         for chip in chips:
             try:
                 chip.configure(**(chip.part.fault_pin if self._pins else {}))
@@ -144,25 +141,25 @@ class FaultMonitor:
 
     def hot(self) -> bool:
         """True from a temperature event until that chip has cooled."""
-        for watch in self._watches if self._warm else ():
+        for watch in self.watches if self._warm else ():
             if watch.spell and watch.spell.hot:
                 return True
         return False
 
     def faulty(self) -> bool:
         """True while an LED is known to be broken or latched off, or a chip is hot or offline."""
-        for watch in self._watches:
+        for watch in self.watches:
             if watch.faulty():
                 return True
         return False
 
     def mended(self) -> int:
         """How often the rolling read-back has found and mended a register."""
-        return sum(watch.mended for watch in self._watches)
+        return sum(watch.mended for watch in self.watches)
 
     def poll(self) -> None:
         """One blocking pass; call it once a period. A clean pass allocates nothing."""
-        for watch in self._watches:
+        for watch in self.watches:
             if _is_due(watch, 2, True):
                 self._report(watch, _visit(watch), True)
 
@@ -172,7 +169,7 @@ class FaultMonitor:
 
         listener = None
         try:
-            if self._pins or any(w.state.part.bus == "uartcan" for w in self._watches):
+            if self._pins or any(w.state.part.bus == "uartcan" for w in self.watches):
                 self._alarm = asyncio.ThreadSafeFlag() if self._pins else asyncio.Event()
                 listener = asyncio.create_task(self._patrol(self._alarm))
             for line in self._pins:
@@ -201,7 +198,7 @@ class FaultMonitor:
             line.irq(handler=None)
 
     def _pin_fell(self, pin: "Pin") -> None:
-        for watch in self._watches:
+        for watch in self.watches:
             watch.suspect = True
         self._wake()
 
@@ -227,7 +224,7 @@ class FaultMonitor:
             since = ticks_us()
             hold = _HOLD_US
             busy = share = 0
-            for watch in self._watches:
+            for watch in self.watches:
                 if not (_is_due(watch, 1, not half) if by_clock else _is_suspect(watch)):
                     continue
                 for step in watch.steps if by_clock else _LOOK:
@@ -250,7 +247,7 @@ class FaultMonitor:
             if not by_clock:
                 await sleep_ms(_REST_MS)
                 continue
-            if half or _any_offline(self._watches):  # only those are tried between two periods
+            if half or _any_offline(self.watches):  # only those are tried between two periods
                 due = ticks_add(due, (self._period_ms + half) // 2)
                 half ^= 1
             else:
@@ -282,8 +279,7 @@ class FaultMonitor:
         if watch.spell or watch.flags.fresh(OTHER):
             from .heat import follow
 
-            follow(watch, done, self._watches, self._pins)
-            self._warm = _any_spell(self._watches)
+            self._warm = follow(watch, done, self.watches, self._pins)
         for word in (OPEN, SHORT, OTHER):
             begun = watch.flags.begun(word)
             for bit in range(16 if begun else 0):
@@ -294,6 +290,8 @@ class FaultMonitor:
 
     def _emit(self, watch: Watch, kind: str, channel: "int | None") -> None:
         event = Event(watch.state.chip, kind, channel)  # type: ignore[arg-type]
+        if self.listener:
+            self.listener(event)
         if self.on_event is not None:
             try:
                 self.on_event(event)

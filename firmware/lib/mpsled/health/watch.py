@@ -1,36 +1,36 @@
 """Keeps one chip true to its driver: finds resets and stray changes, and mends them.
 
-A reset shows in the settings registers, unless they hold their power-on values. For that case
-there is a witness: a channel register that a reset would change. Since a frame could overwrite
-the witness, the watch is then wary, and reads it before every write as well.
+This is what the two kinds of bus share. `watch_i2c` and `watch_uart` have the rest.
 """
 
 from micropython import const
 
-from ..bus.link import WRITE_FAILED
-from ..chips import flags, places
+from ..chips import flags
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from ..chips.chip import Chip
     from .heat import Spell
 
-    Step = Callable[["Watch"], bool | None]  # of a visit; True ends it
-
-_LED_FAULTS = const(0x30)  # in an MPQ7225's status byte
+    Step = Callable[[Any], bool | None]  # of a visit; True ends it
 
 
 class Watch:
     """Its checks raise BusError. What they find waits here, and in `flags`, for the monitor."""
 
+    if TYPE_CHECKING:
+
+        def _channels_differ(self, register: int, count: int) -> bool: ...
+
     mended = 0
     misses = wait = 0  # the monitor's back-off
     _lit = 0
 
-    def __init__(self, chip: "Chip", steps: "tuple[Step, ...]", wake: "Callable[[], None]") -> None:
-        self.steps = steps
+    def __init__(self, chip: "Chip", wake: "Callable[[], None]", steps: "tuple[Step, ...]") -> None:
+        self.steps = steps  # of a visit
         self.state = state = chip.state
         self.flags = flags.of(state)
         self.spell: "Spell | None" = None  # while it is hot
@@ -39,14 +39,10 @@ class Watch:
         self.offline = False  # as the monitor has reported it
         self.reset = False
         self.suspect = False  # a fault pin or the chip's status has asked for a look
-        self.next = 0  # the register at which the rolling read-back goes on
+        self.next = 0  # where the rolling read-back goes on
         self._wake = wake
-        self._places = places.of(state.part)
         self._before: "list[int] | None" = None  # the settings before a change that is pending
-        self._wary = self._turn = False
-        self._edits = -1
-        state.watch(self)
-        self._choose_witness()
+        state.watcher = self
         if not chip.online:
             self.dropped()
 
@@ -70,19 +66,14 @@ class Watch:
         """Look for a reset that the writes would hide."""
         if self.state.starting():
             return
-        if self.state.link.stumbled == WRITE_FAILED:
-            return  # a kernel has just looked, and may since have overwritten the witness
-        if (self.lapsed or self._before) and self._settings_differ():
-            self.state.found_reset()
-        elif self._wary and self._witness_is_reset():
+        if (self.lapsed or self._before) and self._settings_differ() or self._witness_is_reset():
             self.state.found_reset()
         elif self.lapsed:
             self.state.resend()
 
     def after_send(self) -> None:
         self.lapsed = False
-        self._before = None
-        self._choose_witness()
+        self._before = self.state.guard = None
 
     def was_reset(self) -> None:
         self.reset = True
@@ -101,25 +92,6 @@ class Watch:
         part = self.state.part
         self.flags.read(part.flags_at, part.flags_count)
 
-    def check_witness(self) -> None:
-        """Each period if the watch is wary; else it takes turns with read_back()."""
-        self._turn = not self._turn
-        if self._wary or self._turn:
-            self._choose_witness()
-            if self._witness:
-                self._mend(self._witness, 1)
-
-    def read_back(self) -> None:
-        """Compare the next few channel registers with what is wanted."""
-        if self._wary or not self._turn:
-            kinds = self._places.kinds
-            first = self.next
-            while not kinds[first]:
-                first += 1
-            count = 6 if self.state.part.bus == "i2c" else 4
-            self.next = (first + count) % len(kinds)
-            self._mend(first, count)
-
     def faulty(self) -> bool:
         state, flags = self.state, self.flags
         if self.offline or self.spell and self.spell.hot:
@@ -127,7 +99,7 @@ class Watch:
         if flags.stirring and flags.active(True):
             return True
         # An MPQ7225 flags a fault once, but shows in its status byte one that it is retrying.
-        if state.part.flags_once and state.link.status() & _LED_FAULTS:  # type: ignore[attr-defined]
+        if state.part.flags_once and state.link.led_fault():  # type: ignore[attr-defined]
             if not state.part.choices["latch"].value(state.regs):
                 return True
         return bool(state.latched and state.latched & flags.enabled())
@@ -147,20 +119,12 @@ class Watch:
         if self.lapsed or not state.settled():
             return  # another task's write has failed since check_settings()
         if self._channels_differ(first, count):
-            if self._wary and self._witness_is_reset():
+            if self._witness_is_reset():
                 state.found_reset()
             else:
                 self.mended += 1
                 state.resend()
             state.send()
-
-    def _channels_differ(self, register: int, count: int) -> bool:
-        values = self.flags.read(register, count)
-        while count:
-            count -= 1
-            if self._places.differs(self.state, register + count, values[count]):
-                return True
-        return False
 
     def _settings_differ(self) -> bool:
         writable = self.state.part.writable
@@ -179,51 +143,10 @@ class Watch:
             return False
         if not self._before or part.paired >> register & 1:
             return True
-        if not (value ^ self.state.given(register)) & part.writable[register]:
+        if not (value ^ self.state.given[register]) & part.writable[register]:
             return True  # an earlier change got that far
         return not (value ^ self._before[register]) & part.writable[register]
 
     def _witness_is_reset(self) -> bool:
-        register = self._witness
-        if self.lapsed and register and self._agrees_at_power_on(register):
-            # A frame that failed may have got that far, so it takes all the others to tell.
-            return self._places.first_changed(self.state) > 0 and self._all_at_power_on()
-        return register > 0 and self._places.is_power_on(register, self.flags.read(register, 1)[0])
-
-    def _all_at_power_on(self) -> bool:
-        known = self._places
-        for register in range(len(known.kinds)):
-            if known.kinds[register]:
-                if not known.is_power_on(register, self.flags.read(register, 1)[0]):
-                    return False
-        return True
-
-    def _agrees_at_power_on(self, register: int) -> bool:
-        known = self._places
-        return not known.differs(self.state, register, known.power_on[known.kinds[register]])
-
-    def _choose_witness(self) -> None:
-        state = self.state
-        if self._edits != state.edits:
-            self._edits = state.edits
-            self._wary = not self._settings_show_a_reset()
-        state.guard = self if self._wary or self.lapsed or self._before else None
-        self._witness = register = self._places.first_changed(state)
-        power_on = self._places.power_on[self._places.kinds[register]] if register else 0xFF
-        state.witness = power_on << 8 | register if self._wary else 0
-
-    def _settings_show_a_reset(self) -> bool:
-        state, part = self.state, self.state.part
-        if not part.power_on[part.control] & part.enable_bit:
-            # The rest is in doubt on an MPQ3324, and the factory can change an MP3320A's.
-            return state.is_on()
-        for register in range(len(state.regs)):
-            if (
-                state.wanted(register) != part.power_on[register]
-                and not part.paired >> register & 1
-            ):
-                return True
+        """True for a reset that the settings cannot show."""
         return False
-
-
-STEPS = (Watch.check_settings, Watch.check_flags, Watch.check_witness, Watch.read_back)

@@ -5,7 +5,7 @@ from array import array
 from micropython import const
 
 from ..checks import number
-from .kernels_budget import all_well, scale
+from .kernels_panel import all_well, scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

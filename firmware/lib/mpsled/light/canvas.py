@@ -13,8 +13,7 @@ from array import array
 
 from micropython import const
 
-from ..checks import refuse
-from ..memory import forget
+from ..memory import SetUp
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -52,23 +51,18 @@ class Canvas:
 
     def add_curve(self, curve: "Curve") -> int:
         """Return the curve's number. The panel's own is 1."""
+        if isinstance(curve, str) and curve in self._numbers:
+            return self._numbers[curve]
         number = len(self.curves) // 256 + 1
         if number > 255:
             raise ValueError("a panel can have at most 255 curves")
-        if not isinstance(curve, str):
+        with SetUp():
             from .curves import table
 
             self.curves.extend(table(curve))
-            return number
-        if curve not in self._numbers:
-            from .curve_tables import TABLES
-
-            forget("light.curve_tables")
-            if curve not in TABLES:
-                raise refuse("curve", curve, TABLES)
-            self.curves.extend(array("H", TABLES[curve]))
+        if isinstance(curve, str):
             self._numbers[curve] = number
-        return self._numbers[curve]
+        return number
 
     def is_curve(self, number: int, name: str) -> bool:
         return self._numbers.get(name) == number
@@ -86,7 +80,7 @@ class Canvas:
 def check_level(value: object, name: str = "level") -> int:
     """Return a level, or raise a ValueError that says what to write."""
     if type(value) is not int or value >> 8:
-        from .mistakes import wrong_level
+        from ..wording import wrong_level
 
         raise wrong_level(name, value)
     return value

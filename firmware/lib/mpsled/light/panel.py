@@ -4,7 +4,7 @@ from array import array
 
 from micropython import const
 
-from ..checks import pick, whole
+from ..checks import SWITCH, pick, whole
 from ..chips.group import ChipGroup
 from .canvas import Canvas, check_level
 from .kernels_panel import put, render
@@ -39,7 +39,7 @@ class Panel:
         budget_ma: "float | None" = None,
         deep: bool = False,
     ) -> None:
-        self._group = group = ChipGroup(chips, bool(pick("deep", deep, (False, True))))
+        self._group = group = ChipGroup(chips, bool(pick("deep", deep, SWITCH)))
         self.chips = group.chips
         self.zones: "dict[str, Zone]" = {}
         self.canvas = canvas = Canvas(group, curve)
@@ -124,7 +124,7 @@ class Panel:
 
     def estimate_ma(self) -> float:
         """The average current of the frame last shown."""
-        from .estimate import estimate_ma
+        from ..chips.currents import estimate_ma
 
         return estimate_ma(self.chips)
 

@@ -2,17 +2,18 @@
 
 from time import sleep_ms
 
+from micropython import const
+
 from ..bus.crc_tables import TABLES
 from ..bus.errors import UART_CAUSES
 from ..bus.i2c import I2CLink
-from ..bus.uart_port import READ, rp2040_block
-from ..bus.uartcan import UartCan
+from ..bus.uartcan import READ, UartCan, rp2040_block
 from ..checks import refuse, whole
 from ..chips.chip import Chip
-from ..chips.enable import line_of
+from ..chips.enable import give_up, lift, line_of
 from ..chips.report import Report
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
@@ -57,7 +58,7 @@ def bring_up(
         return None
     finally:
         if line and chip is None:
-            line.give_up(None)
+            give_up(line, None)
     print("Options needed:", needed or "none")
     return needed
 
@@ -118,7 +119,7 @@ class _UartCheck:
 
     def run(self, driver: "type[Chip]", options: "dict[str, Any]") -> "Chip | None":
         if options.get("en") is not None:
-            line_of(options["en"]).lift()
+            lift(line_of(options["en"]))
         sleep_ms(6)
         if not self._check_request():
             return None

@@ -1,10 +1,12 @@
 """Finds chips on a bus. It changes no register and clears no fault flag."""
 
+from micropython import const
+
 from ..bus.i2c import reads_in_one_call
 from ..bus.uartcan import UartCan
 from ..checks import refuse
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from machine import I2C
 

@@ -1,16 +1,13 @@
-"""MPQ3326B, MP3324 and MPQ3324 (datasheets of revision 1.0), which share one register map.
-
-The 3324s join the sixteen sinks in pairs: a channel has two register triples, two enable bits,
-and the lower of two flag bits.
-"""
+"""MPQ3326B (datasheet revision 1.0), whose register map the 3324s share."""
 
 from time import sleep_us
 
 from micropython import const
 
-from .chip import Chip
-from .i2c_state import I2CState
-from .part import SWITCH, Choice, Part
+from ...checks import SWITCH
+from ..chip import Chip
+from ..part import Choice, Part
+from . import I2CState
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -24,6 +21,9 @@ _REFRESH_2 = const(0x03)
 _CHN_EN1 = const(0x04)  # of each pair, the lower address holds sinks 9-16
 _CHN_EN2 = const(0x05)
 _FAU_OP1 = const(0x06)  # then FAU_OP2, FAU_SH1 and FAU_SH2
+_DPWM_CH1_2 = const(0x0C)
+
+_EN = const(0x01)
 _FT_OTP = const(0x04)
 
 
@@ -49,6 +49,17 @@ class _State(I2CState):
         from . import refresh
 
         return {"refresh_hz": refresh.rate_hz(self.part, regs)}
+
+    def may_be_reset(self) -> bool:
+        if super().may_be_reset():
+            return True
+        # An MPQ3326B wakes enabled, so only its duties tell. Look before it is lit anew.
+        if self.is_pending(_ILED_FRE) and self.part.power_on[_DEV_CON] & _EN:
+            for channel, duty in enumerate(self.shown):
+                if self.link.read(_DPWM_CH1_2 + 3 * channel, 1)[0] > duty >> 4:
+                    if not self.unsent >> channel & 1:
+                        return True
+        return False
 
     def wrote(self, register: int, value: int) -> None:
         if register == _ILED_FRE:
@@ -91,7 +102,7 @@ class MPQ3326B(Chip):
         power_on=(0x01, 0x91, 0x00, 0x00, 0xFF, 0xFF),
         writable=(0x03, 0xFF, 0x03, 0xFF, 0xFF, 0xFF),
         control=_DEV_CON,
-        enable_bit=0x01,
+        enable_bit=_EN,
         dark_bits=0,
         standby_only=1 << _ILED_FRE,
         paired=1 << _REFRESH_1 | 1 << _REFRESH_2,
@@ -122,27 +133,3 @@ class MPQ3326B(Chip):
         flags_count=4,
         flags_once=False,
     )
-
-
-class MP3324(Chip):
-    """8 channels of up to 100 mA, at addresses 0x30 to 0x39."""
-
-    part = Part(
-        like=MPQ3326B.part,
-        name="MP3324",
-        register_map="MP3324",
-        channels=8,
-        sinks=2,
-        power_on=(0x01, 0x40, 0x01, 0x6A, 0xFF, 0xFF),
-        ma_kohm=1000,
-        max_ma=100,
-    )
-
-
-class MPQ3324(MP3324):
-    """The automotive MP3324.
-
-    Its equation 5 gives half the current of its own table; the table is assumed to be right.
-    """
-
-    part = Part(like=MP3324.part, name="MPQ3324")

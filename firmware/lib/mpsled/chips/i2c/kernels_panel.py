@@ -3,7 +3,7 @@
 import micropython
 from micropython import const
 
-from ..bus.i2c import buffer, views
+from ...bus.i2c import buffer, views
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,39 +1,35 @@
-"""How the I2C chips take their duties."""
+"""The chips on I2C. This file has what they share: how they take their duties."""
 
 from micropython import const
 
-from ..bus.i2c import I2CLink, buffer
-from ..checks import pick
-from .kernels import commit
-from .kernels_burst import pack
-from .part import SWITCH
-from .state import State
+from ...bus.i2c import I2CLink, buffer
+from ..kernels import commit
+from ..state import State
+from .kernels import pack
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .state import Kernel
+    from ..state import Kernel
 
 # A transfer costs about as much as three channels, so a burst bridges gaps up to that size.
 _REACH = const(0b1111)
 
 
 class I2CState(State):
+    link_type = I2CLink
     link: I2CLink
-
-    def make_link(self, address: int, burst: object) -> I2CLink:
-        return I2CLink(self, address, None if burst is None else bool(pick("burst", burst, SWITCH)))
 
     def flush(self) -> None:
         if self.deep:
-            self.deep.flush(self._unsent)
-            self._unsent = 0
-        while self._unsent:
-            packed = pack(buffer, self.shown, self._given_codes, self._layout, self._unsent)
+            self.deep.flush(self.unsent)
+            self.unsent = 0
+        while self.unsent:
+            packed = pack(buffer, self.shown, self.given_codes, self._layout, self.unsent)
             if self.link.burst_write:
                 self.link.send(packed & 0xFF)
             else:
                 self._send_singly(packed & 0xFF)
-            self._unsent &= ~(packed >> 8)
+            self.unsent &= ~(packed >> 8)
 
     def probe(self) -> None:
         """No datasheet promises auto-increment, so try it on the first channel's duty."""
@@ -48,7 +44,7 @@ class I2CState(State):
             link.burst_write = taken and link.read(low + 1, 1)[0] == 4
 
     def kernel(self) -> "Kernel":
-        from .kernels_i2c import send_frames
+        from .kernels_panel import send_frames
 
         return send_frames
 
@@ -62,7 +58,7 @@ class I2CState(State):
             return None
         taking = (commit, self.buffered, self.shown, part.channels)
         recipe = (
-            self.deep.recipe() if self.deep else taking + (pack, self._given_codes, self._layout)
+            self.deep.recipe() if self.deep else taking + (pack, self.given_codes, self._layout)
         )
         return (link.bus, link.address, self.shown, part.channels) + recipe
 

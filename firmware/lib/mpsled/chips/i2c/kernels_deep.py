@@ -52,7 +52,7 @@ def split(values: ptr16, first: int, buffers: object, count: int, per: int) -> i
 
 @micropython.viper
 def pack(out: ptr8, duties: ptr16, codes: ptr8, layout: ptr8, unsent: int) -> int:
-    """As kernels_burst.pack(), but one burst has the codes and duties of all unsent channels.
+    """As kernels.pack(), but one burst has the codes and duties of all unsent channels.
 
     `layout` is the first code register, the channels whose codes lie together before all the
     duties (0 if each lies before its own), the low bits of a duty, and the sinks in a channel.

@@ -2,14 +2,14 @@
 
 from micropython import const
 
-from ..checks import number
+from ...checks import number
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
     from collections.abc import Sequence
 
-    from .part import Part
+    from ..part import Part
 
 _REFRESH_1 = const(0x02)
 _REFRESH_2 = const(0x03)

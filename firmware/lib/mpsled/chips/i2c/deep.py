@@ -7,12 +7,12 @@ from array import array
 
 from micropython import const
 
-from ..bus.i2c import buffer
+from ...bus.i2c import buffer
 from .kernels_deep import pack, split
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .i2c_state import I2CState
+    from . import I2CState
 
 
 def _could_be(ceiling: int, code: int, duty: int) -> bool:
@@ -32,7 +32,8 @@ class Deep:
         together = part.channels if part.code_stride == 1 else 0
         self._layout = bytearray((part.code_register, together, part.duty_low_bits, part.sinks))
         self.resume(state.analog)
-        state.go_deep(self)
+        state.deep = self
+        state.shortcut, state.ready = None, state.make_shortcut()
 
     def resume(self, codes: bytearray) -> None:
         """Go on from the light that these codes give with the shown duties."""

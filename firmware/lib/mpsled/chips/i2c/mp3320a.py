@@ -4,12 +4,10 @@ from time import sleep_us
 
 from micropython import const
 
-from ..checks import number, refuse, whole
-from . import mp3320a_blink as patterns
-from .chip import Chip
-from .i2c_state import I2CState
-from .mp3320a_blink import STEPS_US, TICK_MS, ticks
-from .part import SWITCH, Choice, Part
+from ...checks import SWITCH, number, refuse, whole
+from ..chip import Chip
+from ..part import Choice, Part
+from . import I2CState
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -37,6 +35,8 @@ _CLED = const(0xF0)
 _STANDBY_US = const(1600)  # "longer than 1.5ms" after EN goes to 0
 _PWM_CLOCK_HZ = const(31250)
 _ACTIONS = ("none", "flag", "channel_off", "standby")
+_TICK_MS = 16.384
+_STEPS_US = (None, 2, 4, 8, 16, 32, 64, 128, 256, 512) + tuple(1000 << n for n in range(6))
 
 
 def _halts(protection: int) -> bool:
@@ -69,13 +69,13 @@ class _State(I2CState):
             faster, slower = _PWM_CLOCK_HZ / code, _PWM_CLOCK_HZ / (code + 1)
             regs[_FPWM] = code if faster - hz <= hz - slower else code + 1
         if "blink_period_ms" in settings:
-            regs[_FBLK] = ticks("blink_period_ms", settings["blink_period_ms"], 1)
+            regs[_FBLK] = _ticks("blink_period_ms", settings["blink_period_ms"], 1)
         if "blink_on_ms" in settings:
-            regs[_DUTYBLK] = ticks("blink_on_ms", settings["blink_on_ms"], 0)
+            regs[_DUTYBLK] = _ticks("blink_on_ms", settings["blink_on_ms"], 0)
         if "blink_times" in settings:
             regs[_BLK_TIMES] = whole("blink_times", settings["blink_times"], 0, 255)
         if "direct" in settings:
-            from .currents import channels
+            from ..currents import channels
 
             direct = set(channels(self, "direct", settings["direct"]))
             regs[_CHANNEL] = regs[_CHANNEL] & ~_CLED | sum(0x10 << channel for channel in direct)
@@ -87,8 +87,8 @@ class _State(I2CState):
         return {
             "pwm_hz": _PWM_CLOCK_HZ / regs[_FPWM] if 0 < regs[_FPWM] <= 0x80 else None,
             "direct": [channel for channel in range(4) if _channel(regs) & 0x10 << channel],
-            "blink_period_ms": regs[_FBLK] * TICK_MS or None,
-            "blink_on_ms": regs[_DUTYBLK] * TICK_MS,
+            "blink_period_ms": regs[_FBLK] * _TICK_MS or None,
+            "blink_on_ms": regs[_DUTYBLK] * _TICK_MS,
             "blink_times": regs[_BLK_TIMES],
         }
 
@@ -132,7 +132,7 @@ class _State(I2CState):
         self.halted = self._by_fault(mode, self.regs[_BLK_TIMES], protection)
         if self.halted or not mode & _BLK_PWM:
             self.regs[_MODE] &= ~_EN
-            self._mark(0)
+            self.mark(0)
             self._enabled = False
 
     def correct_adopted(self, regs: "array[int]") -> None:
@@ -156,7 +156,7 @@ class _State(I2CState):
     def _by_fault(self, mode: int, times: int, protection: int) -> bool:
         """Whether a standby is a fault's doing. If a counted blink could be, the flags tell."""
         if _halts(protection) and times and mode & (_DMBLK | _BLK_PWM) == _DMBLK:
-            from . import flags
+            from .. import flags
 
             flags.of(self).gather()
             return _halts(protection & self._tripped)
@@ -202,8 +202,8 @@ class MP3320A(Chip):
             "pump": Choice(_MODE, 0, SWITCH),
             "pump_mode": Choice(_PUMP, 6, ("auto", 1, 1.5, 2)),
             "pump_khz": Choice(_PUMP, 3, (200, 400, 666, 800, 1000, 1330, None, None)),
-            "step_up_us": Choice(_STEP, 4, STEPS_US),
-            "step_down_us": Choice(_STEP, 0, STEPS_US),
+            "step_up_us": Choice(_STEP, 4, _STEPS_US),
+            "step_down_us": Choice(_STEP, 0, _STEPS_US),
             "short_action": Choice(_PROTECTION, 6, _ACTIONS),
             "open_action": Choice(_PROTECTION, 4, _ACTIONS),
             "short_v": Choice(_PROTECTION, 2, (2, 2.5, 3, 3.5)),
@@ -240,7 +240,7 @@ class MP3320A(Chip):
         Times go in steps of 16.384 ms. With `led4=False` the fourth channel stays steady.
         Afterwards the chip is "steady" or in "standby".
         """
-        self._begin(patterns.blink(on_ms, off_ms), times, led4, then, False)
+        self._begin(_blink(on_ms, off_ms), times, led4, then, False)
 
     def breathe(
         self,
@@ -259,7 +259,7 @@ class MP3320A(Chip):
         """
         state = self.state
         steps = max(state.analog[channel] * state.is_enabled(channel) for channel in range(4))
-        pattern = patterns.breathe(period_ms, rise_ms, fall_ms, steps or 1)
+        pattern = _breathe(period_ms, rise_ms, fall_ms, steps or 1)
         self._begin(pattern, times, True, then, True)
 
     def rearm(self) -> None:
@@ -285,3 +285,54 @@ class MP3320A(Chip):
         state.change(regs, state.analog, 1 << _MODE)
         state.restart()  # from standby, so that it counts afresh
         self.show()
+
+
+# The settings with which the chip blinks or breathes by itself.
+
+
+def _ticks(name: str, ms: object, least: int) -> int:
+    low = (least - 0.5) * _TICK_MS if least else 0
+    return max(least, round(number(name, ms, low, 255.4 * _TICK_MS) / _TICK_MS))
+
+
+def _blink(on_ms: float, off_ms: float) -> "dict[str, object]":
+    on = _ticks("on_ms", on_ms, 1)
+    period = on + _ticks("off_ms", off_ms, 1)
+    if period > 255:
+        raise refuse("on_ms + off_ms", on_ms + off_ms, "at most 4178")
+    return _settings(on, period, 2, 2)
+
+
+def _breathe(
+    period_ms: float, rise_ms: "float | None", fall_ms: "float | None", steps: int
+) -> "dict[str, object]":
+    """`steps` is the number of current codes in a ramp."""
+    period = _ticks("period_ms", period_ms, 2)
+    period_us = period * 16384
+    up = 0 if rise_ms is None else _step_us("rise_ms", rise_ms, steps)
+    down = 0 if fall_ms is None else _step_us("fall_ms", fall_ms, steps)
+    room_us = max(2 * steps, min(period_us // 2, period_us - (up + down) * steps))
+    longest = max(step for step in _STEPS_US if step and step * steps <= room_us)
+    up, down = up or longest, down or longest
+    ramps_us = (up + down) * steps
+    if ramps_us > period_us:
+        raise refuse("period_ms", period_ms, f"at least {ramps_us / 1000} for these ramps")
+    rest_us = period_us - ramps_us  # shared between top and bottom
+    on = min(period - 1, max(1, round((up * steps + rest_us / 2) / 16384)))
+    return _settings(on, period, up, down)
+
+
+def _step_us(name: str, ms: float, steps: int) -> int:
+    """The step time that comes nearest to a ramp of `ms`."""
+    wanted = number(name, ms, 0, 48 * steps) * 1000 / steps
+    return min((abs(step - wanted), step) for step in _STEPS_US if step)[1]
+
+
+def _settings(on: int, period: int, up_us: int, down_us: int) -> "dict[str, object]":
+    return {
+        "blinking": True,
+        "blink_on_ms": on * _TICK_MS,
+        "blink_period_ms": period * _TICK_MS,
+        "step_up_us": up_us,
+        "step_down_us": down_us,
+    }

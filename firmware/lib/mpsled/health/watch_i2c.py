@@ -1,0 +1,203 @@
+"""The watch over a chip on I2C.
+
+A reset shows in the settings registers, unless they hold their power-on values. For that case
+there is a witness: a channel register that a reset would change. Since a frame could overwrite
+the witness, the watch is then wary, and reads it before every write as well.
+"""
+
+from micropython import const
+
+from ..bus.i2c import buffer, views
+from ..chips.flags import values
+from ..chips.places import CODE, HIGH
+from .watch import Watch
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from ..chips.chip import Chip
+    from ..chips.i2c import I2CState
+
+_WRITE_FAILED = const(2)  # in a link's `stumbled`
+_READ_BACK = const(6)  # registers at a time
+
+
+class I2CWatch(Watch):
+    state: "I2CState"
+
+    def __init__(self, chip: "Chip", wake: "Callable[[], None]") -> None:
+        from ..chips.places import lay_out
+
+        super().__init__(chip, wake, _STEPS)
+        self._part = part = chip.part
+        lay_out(part)
+        self.next = part.code_register
+        # The last reply that had the right settings, and with them the flags, if those follow.
+        size = len(part.writable)
+        self._clean = bytearray(size + part.flags_count if part.flags_at == size else size)
+        self._clean_edits = self._edits = -1  # the state's count, for that and for `_wary`
+        self._turn = False
+        self._choose_witness()
+
+    def before_send(self) -> None:
+        # If a kernel's write has failed, it has just looked, and may have overwritten the witness.
+        if self.state.link.stumbled != _WRITE_FAILED:
+            Watch.before_send(self)
+
+    def after_send(self) -> None:
+        self.lapsed = False
+        self._before = None
+        self._choose_witness()
+
+    def glance(self) -> "bool | None":
+        """The other steps at one try each. True if all is well; if not, they find out what."""
+        state = self.state
+        if state.shortcut is None or self._clean_edits != state.edits or self.flags.stirring:
+            return None
+        if not _is_clean(self, self._clean):
+            return None
+        if self._part.flags_at >= len(self._clean):
+            self.check_flags()
+        if not (self._wary or self._turn):
+            self._choose_witness()
+        if (self._wary or not self._turn) and self._witness:
+            if not state.link.peek(self._witness, 1) or _differ(state, self._witness, 1, buffer):
+                return None
+        if self._wary or self._turn:
+            if not state.link.peek(self.next, _READ_BACK):
+                return None
+            if _differ(state, self.next, _READ_BACK, buffer):
+                return None
+            self._go_on()
+        self._turn = not self._turn
+        return True
+
+    def check_witness(self) -> None:
+        """Each period if the watch is wary; else it takes turns with read_back()."""
+        self._turn = not self._turn
+        if self._wary or self._turn:
+            self._choose_witness()
+            if self._witness:
+                self._mend(self._witness, 1)
+
+    def read_back(self) -> None:
+        """Compare the next few channel registers with what is wanted."""
+        if self._wary or not self._turn:
+            first = self.next
+            self._go_on()
+            self._mend(first, _READ_BACK)
+
+    def _go_on(self) -> None:
+        last = len(self._part.kinds) - _READ_BACK
+        if self.next == last:
+            self.next = self._part.code_register
+        else:
+            self.next = self.next + _READ_BACK if self.next + _READ_BACK < last else last
+
+    def _channels_differ(self, register: int, count: int) -> bool:
+        return _differ(self.state, register, count, self.flags.read(register, count))
+
+    def _settings_differ(self) -> bool:
+        differ = Watch._settings_differ(self)  # noqa: SLF001
+        for register in range(len(self.state.regs)):
+            self._clean[register] = values[register] & ~self._part.flag_bits.get(register, 0)
+        sure = not differ and self.state.settled() and self.state.link.burst_read
+        self._clean_edits = self.state.edits if sure else -1
+        return differ
+
+    def _witness_is_reset(self) -> bool:
+        register = self._witness
+        if not (self._wary and register):
+            return False
+        if self.lapsed and self._is_wanted_as_reset(register):
+            # A frame that failed may have got that far, so it takes all the others to tell.
+            return _first_changed(self.state) > 0 and self._all_are_reset()
+        return self._is_reset(register)
+
+    def _is_wanted_as_reset(self, register: int) -> bool:
+        values[0] = self._part.after_reset[self._part.kinds[register]]
+        return not _differ(self.state, register, 1, values)
+
+    def _all_are_reset(self) -> bool:
+        for register in range(self._part.code_register, len(self._part.kinds)):
+            if not self._is_reset(register):
+                return False
+        return True
+
+    def _is_reset(self, register: int) -> bool:
+        part = self._part
+        kind = part.kinds[register]
+        return self.state.link.read(register, 1)[0] & part.masks[kind] == part.after_reset[kind]
+
+    def _choose_witness(self) -> None:
+        state = self.state
+        if self._edits != state.edits:
+            self._edits = state.edits
+            self._wary = not _settings_show_a_reset(state)
+        state.guard = self if self._wary or self.lapsed or self._before else None
+        self._witness = register = _first_changed(state)
+        power_on = self._part.after_reset[self._part.kinds[register]] if register else 0xFF
+        state.witness = power_on << 8 | register if self._wary else 0
+
+
+_STEPS = (
+    I2CWatch.glance,
+    Watch.check_settings,
+    Watch.check_flags,
+    I2CWatch.check_witness,
+    I2CWatch.read_back,
+)
+
+
+def _is_clean(watch: I2CWatch, clean: bytearray) -> bool:
+    link = watch.state.link
+    link.lost = False
+    if link.peek(0, len(clean)):
+        if clean == views[len(clean)]:
+            return True
+        watch.flags.take_over(0, len(clean), buffer)
+    elif link.lost:
+        watch.flags.take_over(0, len(clean), None)
+    return False
+
+
+def _differ(state: "I2CState", first: int, count: int, got: "Sequence[int]") -> bool:
+    """True if a channel register among these holds something else than is wanted."""
+    part = state.part
+    while count:
+        count -= 1
+        kind = part.kinds[first + count]
+        wanted = (state.codes if kind == CODE else state.shown)[part.channel_at[first + count]]
+        if kind == HIGH:
+            wanted >>= part.duty_low_bits
+        if (wanted ^ got[count]) & part.masks[kind]:
+            return True
+    return False
+
+
+def _first_changed(state: "I2CState") -> int:
+    """The first channel register that is wanted off its power-on value, or 0."""
+    part = state.part
+    channel = 0
+    if state.codes != part.plain_codes:
+        while state.codes[channel] == part.power_on_code:
+            channel += 1
+        return part.code_register + channel * part.sinks * part.code_stride
+    while state.shown[channel] == part.max_duty:
+        channel += 1
+        if channel == part.channels:
+            return 0
+    high = state.shown[channel] >> part.duty_low_bits != part.after_reset[HIGH]
+    return part.duty_register + channel * part.sinks * part.duty_stride + high
+
+
+def _settings_show_a_reset(state: "I2CState") -> bool:
+    part = state.part
+    if not part.power_on[part.control] & part.enable_bit:
+        # The rest is in doubt on an MPQ3324, and the factory can change an MP3320A's.
+        return state.is_on()
+    for register in range(len(state.regs)):
+        if state.wanted(register) != part.power_on[register] and not part.paired >> register & 1:
+            return True
+    return False
