@@ -4,7 +4,6 @@ from array import array
 
 from ..checks import pick, refuse, whole
 from ..chips.chip import Chip
-from ..memory import forget
 from .zone import Zone
 
 TYPE_CHECKING = False
@@ -62,7 +61,6 @@ def make(
     if layout:
         from .grid import arrange
 
-        forget("light.grid")
         found = arrange(found, len(letters) or 1, **layout)
     whites = _kelvin(kelvin, letters)
     number = 1 if curve is None else canvas.add_curve(curve)

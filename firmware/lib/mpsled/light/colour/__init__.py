@@ -56,7 +56,7 @@ def parse(name: str, color: object) -> "Parsed":
         return parse(name, tuple(color))
     elif isinstance(color, tuple) and 2 <= len(color) <= 5:
         return _check_parts(name, color)
-    from ..mistakes import wrong_colour
+    from ...wording import wrong_colour
 
     raise wrong_colour(name, color, names())
 
