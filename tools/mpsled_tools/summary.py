@@ -3,7 +3,7 @@
 from collections import Counter
 from pathlib import Path
 
-from mpsled_tools import injection
+from mpsled_tools import injection, shows
 from mpsled_tools.program import Outcome
 from mpsled_tools.stage import TICK_MS, Stage
 
@@ -17,6 +17,8 @@ def of_board(stage: Stage) -> None:
     say("board", f"{stage.title}: chip models, no hardware")
     chips = ", ".join(f"{count} x {name}" for name, count in parts.items())
     say("chips", f"{chips}; {len(stage.board.panel)} channels")
+    for remark in shows.remarks(stage.shows):
+        say("show", remark)
 
 
 def of_run(stage: Stage, outcome: Outcome, script: Path | None, victim: int | None) -> int:
