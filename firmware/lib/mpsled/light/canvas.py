@@ -6,7 +6,7 @@ Beside each channel's byte in `levels` stands a word in `cells`:
                 does not, a program has written to `levels` since, and the whole cell is void.
     bits 16-23  the number of the curve that it goes through, or 0 for the channel's `home` curve
     bit 24      FAINT: a weak part of a colour, which may be dimmed to nothing
-    bit 25      COVERED: drawn by an effect of priority above 0, which keeps what lies beneath
+    bits 25-29  a note of the mixer's: see kernels_mixer
 """
 
 from array import array

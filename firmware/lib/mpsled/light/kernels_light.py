@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     ptr32 = array[int]
 
 _FAINT = const(1 << 24)
+_SKIP = const(31 << 25)  # in what was saved: leave this channel as it is drawn
 
 
 @micropython.viper
@@ -72,6 +73,30 @@ def convert(zone: object, saved: object):
 
 
 @micropython.viper
+def brighten(zone: object, saved: object):
+    """Bring back what was saved, wherever that gives more light than what is drawn."""
+    canvas = zone.canvas
+    curves = canvas.curves
+    where = ptr16(zone.channels)
+    levels = ptr8(canvas.levels)
+    cells = ptr32(canvas.cells)
+    homes = ptr8(canvas.home)
+    before = ptr32(saved)
+    for i in range(int(len(saved))):
+        channel = where[i]
+        cell, old = cells[channel], before[i]
+        if ((cell & 0xFFFF) + 255) >> 8 != levels[channel]:
+            cell = levels[channel] << 8
+        more = (old & 0xFFFF) - (cell & 0xFFFF)
+        if (old ^ cell) & 0xFF0000 and old & 0xFFFF and cell & 0xFFFF:  # on two curves
+            home = homes[channel]
+            more = int(_light(old, curves, home)) - int(_light(cell, curves, home))
+        if more > 0:
+            cells[channel] = old
+            levels[channel] = ((old & 0xFFFF) + 255) >> 8
+
+
+@micropython.viper
 def mix_light(zone: object, saved: object, drawn: object, slow: int, fast: int):
     """Blend each pixel from `saved` to `drawn`, so that its total light lies between theirs.
 
@@ -95,11 +120,14 @@ def mix_light(zone: object, saved: object, drawn: object, slow: int, fast: int):
         start = end = mix = 0
         if not alike:
             for i in range(at, at + width):
-                start += int(_light(before[i], curves, homes[where[i]]))
-                end += int(_light(after[i], curves, homes[where[i]]))
+                if before[i] < _SKIP:
+                    start += int(_light(before[i], curves, homes[where[i]]))
+                    end += int(_light(after[i], curves, homes[where[i]]))
             share = (start << 8) // (start + end or 1)
             mix = (fast * share + slow * (256 - share)) >> 8
         for i in range(at, at + width):
+            if before[i] >= _SKIP:
+                continue
             channel = where[i]
             if alike:
                 cell = cells[where[i - width]]

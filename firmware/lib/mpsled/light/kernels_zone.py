@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _ONE = const(32768)
 _CURVE = const(0xFF0000)
 _FAINT = const(1 << 24)
+_SKIP = const(31 << 25)  # in what was saved: leave this channel as it is drawn
 
 
 @micropython.viper
@@ -118,6 +119,9 @@ def blend(count: int, buffers: object, saved: ptr32, mix: int):
     i = count
     while i:
         i -= 1
+        before = saved[i]
+        if before >= _SKIP and mix >= 0:
+            continue
         channel = where[i]
         cell = cells[channel]
         end = cell & 0xFFFF
@@ -127,7 +131,6 @@ def blend(count: int, buffers: object, saved: ptr32, mix: int):
         if mix >> 31:
             saved[i] = cell
             continue
-        before = saved[i]
         fine = before & 0xFFFF
         if fine:  # darkness has no curve or colour, so the lit side gives them
             cell = before & (cell | _CURVE) if end else before

@@ -4,20 +4,20 @@ from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
-from ..checks import number, refuse, whole
-from .easing import easing
+from ..checks import number, pick, refuse, whole
+from .easing import IN, IN_OUT, LINEAR, OUT, easing
 from .effects import Solid
-from .stack import Stack
+from .mixer import Mixer
 from .zone import Zone
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .colour import Color
-    from .covers import Covers
+    from .mixer import Effect, Track
     from .panel import Panel
-    from .stack import Effect, Layer
 
 _DAY_MS = const(86_400_000)
+_DEEPEST = const(16)  # of one priority on one zone, or a loop that never releases fills the heap
 _COUNTS = const(0x1FFFFFFF)
 _TICK_MS = const(10)  # of an idle ESP32's asyncio
 
@@ -32,8 +32,8 @@ class Player:
         self.fps = whole("fps", fps, 1, 500)
         self.panel = panel
         self.frames = self.skipped = 0
-        self.stack = Stack()
-        self._whole: "Zone | None" = None
+        self.held: "list[Effect]" = []  # what stop() spares, as a controller or Live plays it
+        self.mixer = Mixer(panel.canvas)
         self._begin(None)
 
     def play(
@@ -43,22 +43,36 @@ class Player:
         fade_ms: int = 0,
         ease: str = "in_out",
         priority: float = 0,
+        mix: str = "over",
+        fade_out_ms: "int | None" = None,
     ) -> "Player":
         """Start an effect on a zone, by name or itself, or on the whole panel.
 
         With `fade_ms` it fades in over the one before, which plays on meanwhile. At `priority` 0
-        it replaces what lies within its zone; above 0 it covers that until it is released.
+        it replaces what lies within its zone; above 0 it covers that until it is released. With
+        `mix="brighter"` each channel gets the more of its light and that beneath it.
         """
         found, kind = self.vet(effect, zone), easing(ease)
         whole("fade_ms", fade_ms, 0, _DAY_MS)
+        out_ms = -1 if fade_out_ms is None else whole("fade_out_ms", fade_out_ms, 0, _DAY_MS)
         if type(priority) is not int or priority >> 8:  # number() allocates
             number("priority", priority, 0, 255)
-        if priority:
-            self._covers().add(found, effect, priority).begin(fade_ms, kind)
-        elif not self._carries_on(effect, found, fade_ms):
-            self.stack.add(found, effect, fade_ms, kind)
+        brighter = mix != "over" and pick("mix", mix, ("over", "brighter")) > 0
         if isinstance(effect, Solid):
-            effect.note_stack(self.stack)
+            effect.note_mixer(self.mixer)
+        track = self._like(effect, found, priority, fade_ms, brighter)
+        if track and track.finishing and track.playing():
+            track.finishing = False
+        elif track and self._is_last(track):
+            track.play(effect, brighter)
+        else:
+            faded_ms, kind = (track.faded_ms, track.ease) if track else (-1, kind)
+            if self._make_way(effect, found, priority, brighter) and not track:
+                kind = LINEAR if kind == IN else OUT if kind == IN_OUT else kind  # not from rest
+            track = self.mixer.add(found, priority, fade_ms, kind)
+            track.play(effect, brighter)
+            track.faded_ms = faded_ms
+        self.mixer.prepare(track, out_ms)
         return self
 
     def fade(
@@ -71,29 +85,37 @@ class Player:
         effect = Solid(color=to) if isinstance(to, (tuple, list, str)) else Solid(to)
         return self.play(effect, zone, ms, ease)
 
-    def release(self, effect: "Effect", fade_ms: int = 0) -> None:
-        """End an effect wherever it plays, so that the light beneath shows again."""
-        whole("fade_ms", fade_ms, 0, _DAY_MS)
-        for layer in self.stack.layers:
-            if layer.effect is effect:
-                self._lift_out(layer, fade_ms)
-        if self.stack.covers:
-            self.stack.covers.release(effect, fade_ms)
+    def release(self, effect: "Effect", fade_ms: "int | None" = None, finish: bool = False) -> None:
+        """End an effect wherever it plays, so that the light beneath shows again.
+
+        To `finish`, it first plays to the end of its round. play() meanwhile lets it go on.
+        """
+        if fade_ms is not None:
+            whole("fade_ms", fade_ms, 0, _DAY_MS)
+        for track in self.mixer.tracks:
+            if track.effect is effect and track.playing():
+                self.mixer.prepare(track, max(0, track.out_ms) if fade_ms is None else fade_ms)
+                track.finishing = track.finishing or finish
+                if track.finished or not finish:
+                    self.mixer.release(track)
 
     def stop(self, zone: "Zone | str | None" = None) -> None:
         """End the effects that lie within a zone, or all. Those of priority 0 leave their light."""
-        self.stack.stop(self._zone(zone))
+        self.mixer.stop(self._zone(zone), self.held)
 
     def playing(self, effect: "Effect | None" = None) -> bool:
         """True if this effect, or any, has not been stopped or released, finished or not."""
-        for layer in self.stack.layers:
-            if effect is None or layer.effect is effect:
+        for track in self.mixer.tracks:
+            if (effect is None or track.effect is effect) and track.playing():
                 return True
-        return self.stack.covers is not None and self.stack.covers.playing(effect)
+        return False
 
     def finished(self) -> bool:
         """True when every fade and effect has come to its end."""
-        return self.stack.finished()
+        for track in self.mixer.tracks:
+            if track.state and not track.done():
+                return False
+        return True
 
     def vet(self, effect: "Effect", zone: "Zone | str | None") -> Zone:
         """Check an effect and its zone as play() does, and return the zone."""
@@ -148,39 +170,51 @@ class Player:
     def _zone(self, zone: "Zone | str | None") -> Zone:
         panel = self.panel
         if zone is None:
-            if self._whole is None:
-                self._whole = Zone(panel.canvas, "all", range(len(panel)), 0)
-            return self._whole
+            return self.mixer.whole
         if isinstance(zone, Zone) and zone.canvas is panel.canvas:
             return zone
         if not isinstance(zone, str) or zone not in panel.zones:
             raise refuse("zone", zone, panel.zones or "None, as the panel has no zones")
         return panel.zones[zone]
 
-    def _covers(self) -> "Covers":
-        if not self.stack.covers:
-            from .covers import Covers
+    def _like(
+        self, effect: "Effect", zone: Zone, priority: float, fade_ms: int, brighter: bool
+    ) -> "Track | None":
+        """The track on which this very fade is under way, or this effect is finishing."""
+        found = None
+        for old in self.mixer.tracks:
+            if old.zone is zone and old.priority == priority and old.brighter == brighter:
+                if old.effect is effect and old.finishing and old.playing():
+                    return old
+                if old.arriving(fade_ms) and (
+                    old.effect is effect if priority else _same_solid(old.effect, effect)
+                ):
+                    found = old
+        return found
 
-            self.stack.covers = Covers(self.panel.canvas)
-        return self.stack.covers
+    def _is_last(self, track: "Track") -> bool:
+        """Whether playing it again would put it on top of nothing new."""
+        last = False
+        for other in self.mixer.tracks:
+            if other.playing() and other.priority == track.priority:
+                last = other is track or last and not other.zone.mask & track.zone.mask
+        return last
 
-    def _lift_out(self, layer: "Layer", fade_ms: int) -> None:
-        if not layer.retired:
-            self._covers().adopt(layer, fade_ms)
-        self.stack.layers = [other for other in self.stack.layers if other is not layer]
-
-    def _carries_on(self, effect: "Effect", zone: Zone, fade_ms: int) -> bool:
-        """If this very fade is under way, let it go on with the new effect."""
-        top = self.stack.top(zone)
-        if not fade_ms or not top or top.zone is not zone or top.fade_ms != fade_ms:
-            return False
-        old = top.effect
-        if type(old) is not Solid or type(effect) is not Solid:
-            return False
-        if old.level != effect.level or old.color != effect.color:
-            return False
-        top.effect = effect
-        return True
+    def _make_way(self, effect: "Effect", zone: Zone, priority: float, brighter: bool) -> bool:
+        """End the tracks whose place a new one takes. True if it replaces a fade on its way."""
+        tracks, depth, moving = self.mixer.tracks, 0, False
+        for i in range(len(tracks) - 1, -1, -1):
+            old = tracks[i]
+            if not old.playing() or bool(old.priority) != bool(priority):
+                continue
+            if not priority and not brighter and old.zone.within(zone):
+                moving = moving or old.shown and old.fading()
+                self.mixer.end(old, 0)
+            elif old.zone is zone:
+                depth += old.priority == priority
+                if old.effect is effect or old.priority == priority and depth >= _DEEPEST:
+                    self.mixer.end(old, old.out_ms)
+        return moving
 
     def _begin(self, ms: "int | None") -> None:
         self._left = -1 if ms is None else whole("ms", ms, 0, _DAY_MS)
@@ -194,7 +228,7 @@ class Player:
         if step < 0:  # update() has not been called for so many days that the ticks mislead
             step = _DAY_MS
         self._last = now
-        self.stack.draw(step)
+        self.mixer.draw(step)
         self.panel.show()
         self.frames = self.frames + 1 & _COUNTS
         if self._left > 0:
@@ -223,3 +257,9 @@ class Player:
             if ticks_diff(now, self._due) < 0:
                 return
             self.skipped = self.skipped + 1 & _COUNTS
+
+
+def _same_solid(old: "Effect", new: "Effect") -> bool:
+    if type(old) is not Solid or type(new) is not Solid:
+        return False
+    return old.level == new.level and old.color == new.color

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..colour import Color, Parsed
-    from ..stack import Stack
+    from ..mixer import Mixer
     from ..zone import Zone
 
 
@@ -45,7 +45,7 @@ class Solid:
     OPTION_NAMES = "level color"
     period_ms = 1
     _parsed: "Parsed | None" = None
-    _stack: "Stack | None" = None
+    _mixer: "Mixer | None" = None
 
     def __init__(self, level: int = 255, color: "Color | None" = None) -> None:
         self._level = check_level(level)
@@ -61,9 +61,9 @@ class Solid:
 
     def __setattr__(self, name: str, value: object) -> None:
         if name[0] != "_" and self._may_be_option(name):
-            from ..options import change
+            from .options import change
 
-            change(self, self._stack, name, value)
+            change(self, self._mixer, name, value)
         else:
             object.__setattr__(self, name, value)
 
@@ -76,9 +76,9 @@ class Solid:
         if self._parsed:
             zone.accept(self._parsed)
 
-    def note_stack(self, stack: "Stack") -> None:
+    def note_mixer(self, mixer: "Mixer") -> None:
         """Note where it plays, for when an option changes."""
-        self._stack = stack
+        self._mixer = mixer
 
     def stays_on_top(self) -> bool:
         """Whether, once finished, it stays on top of lower priorities."""

@@ -2,24 +2,24 @@
 
 from micropython import const
 
-from ..checks import whole
-from .easing import part, part_of
-from .effects import Solid
+from ...checks import whole
+from ..easing import part, part_of
+from .solid import Solid
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .stack import Playing, Stack
+    from ..mixer import Mixer
 
 _LONGEST_MS = 1 << 28
 
 
-def change(effect: Solid, stack: "Stack | None", name: str, value: object) -> None:
+def change(effect: Solid, mixer: "Mixer | None", name: str, value: object) -> None:
     """Set an option. Any other name is the program's, as is what a subclass makes its own."""
     kind = _built_in(effect)
     names = kind.OPTION_NAMES.split()
     if name in names and type(effect).__call__ is kind.__call__:
         try:
-            return _renew(effect, kind, stack, name, value)
+            return _renew(effect, kind, mixer, name, value)
         except ValueError:
             if type(effect) is kind:
                 raise
@@ -32,7 +32,7 @@ def change(effect: Solid, stack: "Stack | None", name: str, value: object) -> No
 
 
 def _renew(
-    effect: Solid, kind: "type[Solid]", stack: "Stack | None", name: str, value: object
+    effect: Solid, kind: "type[Solid]", mixer: "Mixer | None", name: str, value: object
 ) -> None:
     """Make a new effect with that option, which checks it, and then become that."""
     if value is getattr(effect, name):  # as when a loop sets it from a knob at rest
@@ -43,7 +43,8 @@ def _renew(
     }
     options[name] = value
     fresh = kind(**options)
-    playing = _places(effect, stack) if stack else []
+    tracks = mixer.tracks if mixer else []
+    playing = [each for each in tracks if each.state and each.effect is effect]
     for each in playing:
         fresh.check_zone(each.zone)
     old, new = effect.period_ms, fresh.period_ms
@@ -54,16 +55,6 @@ def _renew(
             # Stay at the same point of the round, so that the light does not jump.
             rounds = min(each.ms // old, _LONGEST_MS // new)
             each.ms = rounds * new + part_of(new, part(each.ms % old, old))
-
-
-def _places(effect: Solid, stack: "Stack") -> "list[Playing]":
-    """Wherever an effect is drawn."""
-    found: "list[Playing]" = (
-        [old for old in stack.covers.each if old.active] if stack.covers else []
-    )
-    for layer in stack.layers:
-        found += [layer, layer.before] if layer.before else [layer]
-    return [each for each in found if each.effect is effect]
 
 
 def _built_in(effect: Solid) -> "type[Solid]":

@@ -1,0 +1,134 @@
+# A viper function that returns nothing cannot say so.
+# mypy: allow-untyped-defs
+"""The mixer's inner loops. Pointers are unchecked, as in kernels_zone.
+
+The mixer keeps a note in a cell's top bits. One from 1 to 29 names the moving effect that drew it.
+"""
+
+import micropython
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from array import array
+    from typing import Any as object  # viper knows no other name for it
+
+    ptr8 = bytearray
+    ptr16 = array[int]
+    ptr32 = array[int]
+
+_NOTE = const(25)  # its first bit
+_CELL = const((1 << 25) - 1)
+_SHOWN = const(30)  # on the canvas: nobody has set this channel since the frame
+_SKIP = const(31)  # in a fade's start: this channel is not the fade's to move
+
+# As in mixer.py, where they are explained.
+_NEW = const(1)
+_PLAYING = const(2)
+_ENDED = const(3)
+
+
+@micropython.viper
+def stamp(zone: object, note: int):
+    """Put a note on what is drawn. Whatever writes a channel next takes it away."""
+    channels, coarse, words, _ = zone.buffers
+    where, levels, cells = ptr16(channels), ptr8(coarse), ptr32(words)
+    note <<= _NOTE
+    for i in range(int(zone.size)):
+        channel = where[i]
+        cell = cells[channel]
+        if (((cell & 0xFFFF) + 255) >> 8) ^ levels[channel]:
+            cell = levels[channel] << 8
+        cells[channel] = cell & _CELL | note
+
+
+@micropython.viper
+def lift(base: ptr32, zone: object, everywhere: bool):
+    """Put the base back where a frame is shown, or everywhere. Any other light becomes the base."""
+    channels, coarse, words, _ = zone.buffers
+    where, levels, cells = ptr16(channels), ptr8(coarse), ptr32(words)
+    for i in range(int(zone.size)):
+        channel = where[i]
+        cell = cells[channel]
+        if (((cell & 0xFFFF) + 255) >> 8) ^ levels[channel]:
+            cell = levels[channel] << 8
+        if everywhere or cell >> _NOTE == _SHOWN:
+            cell = base[channel]
+            cells[channel] = cell
+            levels[channel] = ((cell & 0xFFFF) + 255) >> 8
+        else:
+            base[channel] = cell & _CELL
+
+
+@micropython.viper
+def clear(claims: object, count: int):
+    words = ptr32(claims)
+    for i in range(count):
+        words[i] = 0
+
+
+@micropython.viper
+def follow(start: ptr32, note: int, zone: object):
+    """Renew a fade's start where it has this note, from what that effect has just drawn."""
+    channels, coarse, words, _ = zone.buffers
+    where, levels, cells = ptr16(channels), ptr8(coarse), ptr32(words)
+    for i in range(int(zone.size)):
+        if start[i] >> _NOTE == note:
+            channel = where[i]
+            cell = cells[channel]
+            if (((cell & 0xFFFF) + 255) >> 8) ^ levels[channel]:
+                cell = levels[channel] << 8
+            start[i] = cell & _CELL | note << _NOTE
+
+
+@micropython.viper
+def claim(claims: ptr32, seen: ptr32, track: object):
+    """Work out who moves each channel. Call it for each track, from the bottom up, once drawn.
+
+    A claim has the rank of the track that is to move the channel and, above bit 15, that of the
+    lowest new one that will show there. `seen` gets the light that the move starts from.
+    """
+    channels, _, words, _ = track.zone.buffers
+    where, cells = ptr16(channels), ptr32(words)
+    rank, state, brighter = int(track.rank), int(track.state), int(track.brighter)
+    start = ptr32(track.start or words)
+    for i in range(int(track.zone.size)):
+        channel = where[i]
+        mover, new = claims[channel] & 0xFFFF, claims[channel] >> 16
+        if state == _PLAYING:  # it hides the changes beneath it, unless it is a brighter one
+            claims[channel] = mover if brighter else 0
+            continue
+        if state == _NEW:
+            if brighter:  # a move beneath it goes on
+                mover, new = mover or rank, new or rank
+            else:
+                mover = new = rank
+        elif state == _ENDED:
+            mover = new or rank
+        elif start[i] >> _NOTE != _SKIP:  # it is fading out, until any change takes over
+            mover = new or mover or rank
+        else:
+            continue
+        claims[channel] = mover | new << 16
+        seen[channel] = cells[channel]
+
+
+@micropython.viper
+def take(claims: ptr32, seen: ptr32, track: object) -> int:
+    """Set a fade's start by the claims. Return a bit for each note in it."""
+    where, start = ptr16(track.zone.channels), ptr32(track.start)
+    rank, state = int(track.rank), int(track.state)
+    notes = 0
+    for i in range(int(track.zone.size)):
+        channel = where[i]
+        mine = claims[channel] & 0xFFFF == rank
+        if state == _NEW:
+            if mine or 0 < claims[channel] >> 16 and claims[channel] >> 16 < rank:
+                start[i] = seen[channel]
+        elif not mine:
+            start[i] = _SKIP << _NOTE
+            continue
+        elif state == _ENDED:
+            start[i] = seen[channel]
+        notes |= 1 << (start[i] >> _NOTE)
+    return notes
