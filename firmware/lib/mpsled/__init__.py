@@ -2,19 +2,7 @@
 
 import sys
 
-from .chips import DRIVERS as _DRIVERS
-
 __version__ = "0.1.0"
-
-# Each name, with its module. As one text they take no room in MicroPython's pool of names.
-_EXPORTS = (
-    "UartCan:bus.uartcan BusError:bus.errors FaultMonitor:health.monitor Panel:light.panel "
-    "Player:light.player hsv:light.colour effects:effects Board:board.board "
-    "Controller:control.controller Switch:control.contacts Button:control.button "
-    "Ramp:control.gestures Encoder:control.encoder "
-    "Knob:control.knob Live:control.live.live WiFi:control.wifi "
-    "scan:repl.scan bring_up:repl.bringup"
-)
 
 if not getattr(sys.implementation, "_mpy", -1) >> 10:  # a build that runs no native code
     from .no_viper import install
@@ -23,11 +11,10 @@ if not getattr(sys.implementation, "_mpy", -1) >> 10:  # a build that runs no na
 
 
 def __getattr__(name: str) -> object:
-    modules = dict(entry.split(":") for entry in _EXPORTS.split())
-    modules.update({driver: "chips." + module for driver, module in _DRIVERS.items()})
-    if name == "__all__":
-        return list(modules)
-    if name not in modules:
-        raise AttributeError(name)
-    module = __import__("mpsled." + modules[name], None, None, (name,))
-    return module if name == modules[name] else getattr(module, name)
+    from .exports import find
+
+    names = globals()
+    names["exports"] = None  # MicroPython's del leaves it reachable
+    del names["exports"], sys.modules["mpsled.exports"]
+    names[name] = found = find(name)
+    return found
