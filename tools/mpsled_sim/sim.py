@@ -44,6 +44,7 @@ class Sim:
         self.clock = Clock(wrap_ms, 1 if self.rp2 else _ESP32_TICK_US)
         self.models: list[Model] = []
         self.watchdog_bites = 0
+        self.unique_id = b"\xe6\x60\x00\x00\x00\x00\x00\x01"
         self._i2c: dict[object, I2CWire] = {}
         self._uart: dict[int, UartWire] = {}
         self._lines: dict[int | str, Line] = {}

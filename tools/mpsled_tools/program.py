@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import mpsled_sim
-from mpsled_tools import shows
+from mpsled_tools import mqtt, shows
 from mpsled_tools.paths import main_py
 from mpsled_tools.stage import Stage
 
@@ -61,6 +61,7 @@ def _run_main(stage: Stage, folder: Path, board_json: bytes) -> Outcome:
     (folder / "board.json").write_bytes(board_json)
     shows.unpack(stage.shows, folder)
     (folder / "wifi.txt").write_text("simulated\n\n", newline="\n")  # any network's name will do
+    (folder / "mqtt.txt").write_bytes(mqtt.from_environment())
     code = compile(main_py().read_bytes(), main_py(), "exec")
     stage.names["__name__"] = "__main__"
     os.chdir(folder)

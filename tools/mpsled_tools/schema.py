@@ -188,7 +188,7 @@ def _stream(protocol: str) -> Schema:
 def schema() -> Schema:
     """It knows each key by itself. Only `mpsled check` finds what is wrong between them."""
     mpsled_sim.install()  # the package imports MicroPython's modules
-    from mpsled.board import keys, more_inputs, streams
+    from mpsled.board import keys, lights, more_inputs, streams
 
     buses = {kind: _object(table) for kind, table in keys.BUSES.items()}
     buses["uartcan"] = _object(keys.BUSES["uartcan"] | keys.LINK)
@@ -205,6 +205,8 @@ def schema() -> Schema:
         monitor=_object(keys.MONITOR, pin=_either(_ref("pin"), _list(_ref("pin")))),
         inputs=_named(_kinds("type", inputs)),
         wifi=_object(streams.WIFI),
+        lights=_named(_object(lights.LIGHT)),
+        home_assistant=_object(lights.HOME_ASSISTANT),
         live=_list(_kinds("protocol", protocols), 0, streams.MOST_STREAMS),
     )
     whole = r"(0[xX][0-9a-fA-F]+|\d+)"

@@ -14,6 +14,7 @@ from mpsled_tools import (
     boardfile,
     injection,
     listening,
+    mqtt,
     outputs,
     paths,
     picture,
@@ -50,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--gif", type=Path, metavar="FILE", help="record the light")
     add("--csv", type=Path, metavar="FILE", help="write each channel's mA, every 20 ms")
-    add("--live", action="store_true", help="take streams from real sockets, until Ctrl-C")
+    add("--live", action="store_true", help="reach real streams and a real broker, until Ctrl-C")
     add(
         "--listen",
         type=listening.address,
@@ -115,6 +116,7 @@ def _play(stage: Stage, board_file: boardfile.BoardFile, args: argparse.Namespac
     inputs.plan(args.input, seconds)
     if args.live:
         listening.listen(stage, args.listen or listening.LOOPBACK)
+        stage.sim.unique_id = mqtt.simulated_id(board_file.path, stage.sim.network.address)
     elif board_file.path == paths.boards_dir() / f"{_DEMO}.json":
         if not (args.input or args.csv or args.script):
             inputs.show_off(_TOUR)

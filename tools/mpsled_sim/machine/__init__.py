@@ -7,7 +7,11 @@ from .pin import Pin
 from .timers import WDT, Timer
 from .uart import UART
 
-__all__ = ["ADC", "I2C", "UART", "WDT", "Pin", "SoftI2C", "Timer"]
+__all__ = ["ADC", "I2C", "UART", "WDT", "Pin", "SoftI2C", "Timer", "unique_id"]
+
+
+def unique_id() -> bytes:
+    return runtime.current_sim().unique_id
 
 
 def __getattr__(name: str) -> object:

@@ -65,6 +65,10 @@ def _player(description: "Description", top: Section, path: str) -> Player:
             raise error(("effects", i, "zone"), str(complaint))
     # MicroPython's sort is not stable, and cues that start together keep the file's order.
     description.cues = [cues[i] for _, i in sorted((c.after_ms, i) for i, c in enumerate(cues))]
+    if "lights" in top.members or "home_assistant" in top.members:
+        from .lights import describe_lights
+
+        describe_lights(top, description, player)
     return player
 
 

@@ -4,11 +4,13 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
 
     from ..chips.chip import Chip
     from ..light.player import Effect
     from .inputs import Input
+    from .lights import Described
     from .streams import Stream, Wifi
 
     Path = tuple[str | int, ...]  # the keys and indexes that lead to a value
@@ -104,3 +106,5 @@ class Description(Record):
     dimmer: "str | None"  # an input's name
     wifi: "Wifi | None"
     live: "list[Stream]"
+    lights: "Sequence[Described]" = ()
+    broker: "tuple[str, int] | None" = None  # Home Assistant's

@@ -84,11 +84,13 @@ TOP = {
     "monitor": Key("nested", {}),
     "safe_level": Key("whole", 0, 0, 255),
     "watchdog_ms": Key("whole", None, 500, 60_000),  # each MCU takes a part of this
-    # The tables for these are in the modules inputs and streams.
+    # The tables for these are in the modules inputs, streams and lights.
     "inputs": Key("nested", {}),
     "dimmer": Key("text"),
     "wifi": NESTED,
     "live": Key("nested", []),
+    "lights": NESTED,
+    "home_assistant": NESTED,
 }
 
 # By the bus's "type".

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from ..board.board import Board
     from ..health.monitor import Event
+    from .lights import Lights
     from .live.live import Live
     from .remember import Memory
     from .rules import Input, Rules
@@ -48,6 +49,7 @@ class Controller:
         self.crash: "BaseException | None" = None
         self.wifi: "WiFi | None" = None
         self.live: "Live | None" = None
+        self.lights: "Lights" = {}  # type: ignore[assignment]
         self._cues = list(described.cues)  # those still to start
         self._rules: "Rules | None" = None
         self._memory: "Memory | None" = None
@@ -66,6 +68,14 @@ class Controller:
             self.monitor = FaultMonitor(board.chips, described.monitor.period_ms, pins, on_event)
             if described.inputs or any(cue.when for cue in self._cues):
                 self._take_inputs()
+            if described.lights:
+                from .lights.start import start
+
+                self.lights, self._memory = start(board, self._rules, self._memory)
+            if described.broker:
+                from .home.start import join
+
+                join(self)
         forget(_SET_UP)
 
     @property
@@ -147,6 +157,8 @@ class Controller:
         kept.extend(cue.effect for cue in board.description.cues if cue.when)
         kept.extend(self.live.streams if self.live else ())
         self._start_cues(0)
+        if self.lights:
+            self.lights.begin()
         if self._rules:
             self._rules.begin()
         self._start(self._mind(board.player.run, True))
@@ -191,6 +203,8 @@ class Controller:
         self._cues = [cue for cue in self._cues if cue.when]
         if self.live:
             self.live.close()
+        if self.lights:
+            self.lights.distrust()
         panel.brightness = board.description.brightness
         board.adopted = [
             chip for chip in board.chips if not (chip.state.is_on() or chip.state.latched)
@@ -222,8 +236,8 @@ class Controller:
             self._start_cues(step_ms)
         if self._rules:
             self._rules.tick(step_ms)
-        if self._memory and self._rules:
-            self._memory.tick(step_ms, not self._rules.settling_us())
+        if self._memory:
+            self._memory.tick(step_ms, not (self._rules and self._rules.settling_us()))
         while self.board.adopted:  # in standby; they join now that they hold a frame
             try:
                 self.board.adopted.pop().on()
