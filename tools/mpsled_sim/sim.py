@@ -41,6 +41,7 @@ class Sim:
         install()
         self.port = port
         self.rp2 = port == "rp2"
+        self.gpios = 30 if self.rp2 else 49  # an RP2350B has 48
         self.clock = Clock(wrap_ms, 1 if self.rp2 else _ESP32_TICK_US)
         self.models: list[Model] = []
         self.watchdog_bites = 0

@@ -23,6 +23,8 @@ def wire_up(board_file: BoardFile, **sim_options: Any) -> tuple[Sim, list[Model]
     """
     board = board_file.description
     sim = Sim(**{"port": _PORTS.get(board.mcu, "rp2"), **sim_options})
+    if board.mcu == "rp2350":
+        sim.gpios = 48
     fault_pins = cycle(board.monitor.pins)
     for chip in board.chips:
         options: dict[str, object] = {"r_iset": round(chip.r_iset)} if chip.r_iset else {}
