@@ -23,7 +23,7 @@ def drawing() -> None:
     player, held = Player(panel), effects.Solid(color="red")
 
     def time(name: str) -> None:
-        print(name + "_us", mean_us(lambda: player.stack.draw(20)))
+        print(name + "_us", mean_us(lambda: player.mixer.draw(20)))
 
     player.play(effects.Breathe(color="orange"), pixels)
     time("colour")

@@ -1,13 +1,57 @@
-"""Cases for the kernels that lay effects over each other."""
+"""Cases for the mixer's kernels."""
 
-from kernel_rig import cells, zone
+from array import array
 
-
-def cover(call):
-    call(6, zone().buffers)
+from kernel_rig import Thing, cells, zone
 
 
-def uncover(call):
-    buffers = zone().buffers
-    call.module.cover(4, buffers)
-    call(6, buffers, cells(6, 4))
+def noted(count, seed):
+    """Cells with the notes of two effects, with none, and with that of a skipped channel."""
+    notes = (0, 3, 31, 29)
+    return array("i", [cell | notes[i % 4] << 25 for i, cell in enumerate(cells(count, seed))])
+
+
+def claims():
+    return array("i", [0, 2, 1 | 1 << 16, 0, 2 | 2 << 16, 1, 3, 0])
+
+
+def track(state, brighter=False):
+    return Thing(zone=zone(), rank=2, state=state, brighter=brighter, start=noted(6, 5))
+
+
+def stamp(call):
+    call(zone(), 30)
+
+
+def lift(call):
+    shown = zone()
+    call.module.stamp(Thing(buffers=shown.buffers, size=3), 30)
+    call(cells(8, 4), shown, False)
+    call(cells(8, 4), zone(), True)
+
+
+def clear(call):
+    call(claims(), 7)
+
+
+def follow(call):
+    call(noted(6, 4), 3, zone())
+    call(noted(6, 4), 29, zone())
+
+
+def claim(call):
+    for state in (1, 2, 3, 4):
+        for brighter in (False, True):
+            call(claims(), cells(8, 7), track(state, brighter))
+
+
+def take(call):
+    for state in (1, 3, 4):
+        moving = track(state)
+        moving.start = cells(6, 5)
+        call(claims(), cells(8, 7), moving)
+
+
+def brighten(call):
+    call(zone(), cells(6, 4))
+    call(zone(seed=3), cells(6, 9))

@@ -45,7 +45,7 @@ def main():
         for level in (0, 255):
             player.fade(level, 40_000)
             for step_ms in (0, 1, 20_000, 19_998, 1, (1 << 29) - 1, (1 << 29) - 1):
-                player.stack.draw(step_ms)
+                player.mixer.draw(step_ms)
                 print(rig.shown())
     with Sim() as sim:
         rig = Rig(sim, MIXED, "log", deep=True, budget_ma=3000)
@@ -57,7 +57,7 @@ def main():
             breathe = effects.Breathe(DAY)
             player.fade(goal, DAY, zone).play(breathe, "plain", DAY, "in", 255)
             for step_ms in (0, 1, DAY // 2, DAY // 2 - 2, 1):
-                player.stack.draw(step_ms)
+                player.mixer.draw(step_ms)
                 breathe.period_ms = DAY - step_ms
                 print(rig.shown())
             player.release(breathe, DAY)

@@ -39,7 +39,7 @@ def test_so_are_those_of_a_very_long_fade_to_full(sim, ease):
     player, film = Player(rig.panel), rig.film(rig.light)
     player.fade(255, 3_600_000, rig.panel.add_zone("one", 0), ease)
     while not film or film[-1][1][0] < 1 / 1000:
-        player.stack.draw(50 if ease == "linear" else 500)
+        player.mixer.draw(50 if ease == "linear" else 500)
         rig.panel.show()
     light = track(film)
     assert max(b / a for a, b in zip(light, light[1:]) if a > 1 / 4096) < 1.1

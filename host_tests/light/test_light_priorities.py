@@ -65,7 +65,7 @@ def test_the_light_beneath_is_as_it_would_have_been(sim, seed):
                 effect = rng.choice(list(held))
                 player.release(effect)
                 del held[effect]
-            player.stack.draw(40)
+            player.mixer.draw(40)
             film.append(rig.shown())
             covered.append({channel for zone in held.values() for channel in ZONES[zone]})
         films.append(film)
@@ -147,8 +147,8 @@ def test_stop_leaves_the_light_of_priority_0(rig):
 
 
 def test_it_fades_both_ways_over_a_light_that_moves_on(rig):
+    rig.player.play(Keyframes([(200, 2000)], repeat=False)).wait(0)
     film, brake = rig.film(), Solid()
-    rig.player.play(Keyframes([(200, 2000)], repeat=False))
     rig.player.play(brake, "left", 400, "linear", 1).wait(600)
     rig.player.release(brake, 400)
     rig.player.wait(600)

@@ -151,17 +151,22 @@ def _cue(section: Section, inputs: "dict[str, Input]") -> Cue:
     kind, names = keys.EFFECTS[section.which("effect", keys.EFFECTS)]
     option_keys = keys.options(names.split())
     section.allow(keys.CUE, option_keys)
-    when, priority = None, section["priority"]
+    when, priority, out_ms = None, section["priority"], section["fade_out_ms"]
     if section["when"] is not None:
         from .inputs import describe_when
 
         when = describe_when(section, inputs)
+    elif section["finish"]:
+        raise section.error("finish", "needs a when, as nothing else ends the effect")
     return Cue(
         effect=section.call("", getattr(effects, kind), **section.given(option_keys)),
         zone=section["zone"],
         after_ms=section["after_ms"],
         fade_ms=section["fade_ms"],
+        fade_out_ms=section["fade_ms"] if out_ms is None else out_ms,
         ease=section["fade_ease"],
+        mix=section["mix"],
+        finish=section["finish"],
         priority=(1 if when else 0) if priority is None else priority,
         when=when,
     )

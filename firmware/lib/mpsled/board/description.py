@@ -8,7 +8,8 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..chips.chip import Chip
-    from ..light.player import Effect
+    from ..light.mixer import Effect
+    from ..light.player import Player
     from .inputs import Input
     from .lights import Described
     from .streams import Stream, Wifi
@@ -71,9 +72,17 @@ class Cue(Record):
     zone: "str | None"
     after_ms: int
     fade_ms: int
+    fade_out_ms: int
     ease: str
     priority: float
+    mix: str
     when: "Condition | None"
+    finish: bool
+
+    def play(self, player: "Player", fade_ms: int, priority: float) -> None:
+        player.play(
+            self.effect, self.zone, fade_ms, self.ease, priority, self.mix, self.fade_out_ms
+        )
 
 
 class Monitoring(Record):

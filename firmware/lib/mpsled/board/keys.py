@@ -158,9 +158,12 @@ CUE = {
     "zone": Key("text"),
     "after_ms": Key("whole", 0, 0, DAY_MS),
     "fade_ms": Key("whole", 0, 0, DAY_MS),
+    "fade_out_ms": Key("whole", None, 0, DAY_MS),
     "fade_ease": Key("choice", "in_out", choices=("linear", "in", "out", "in_out")),
     "when": NESTED,
+    "finish": OFF,
     "priority": Key("number", None, 0, 255),
+    "mix": Key("choice", "over", choices=("over", "brighter")),
 }
 
 MONITOR = {

@@ -136,7 +136,7 @@ class Controller:
         finally:
             if self._tasks is tasks:
                 self._tasks = {}
-                self.board.player.stack.kept = []
+                self.board.player.held = []
                 for task in tasks:
                     task.cancel()
 
@@ -153,9 +153,8 @@ class Controller:
                 self._watchdog.stand_by()
         if not board.description.has_effects and board.player.playing():
             self._cues = []
-        kept = board.player.stack.kept
-        kept.extend(cue.effect for cue in board.description.cues if cue.when)
-        kept.extend(self.live.streams if self.live else ())
+        board.player.held.extend(cue.effect for cue in board.description.cues if cue.when)
+        board.player.held.extend(self.live.streams if self.live else ())
         self._start_cues(0)
         if self.lights:
             self.lights.begin()
@@ -179,7 +178,7 @@ class Controller:
 
     def _close_tasks(self) -> None:
         tasks, self._tasks = self._tasks, {}
-        self.board.player.stack.kept = []
+        self.board.player.held = []
         for work in tasks.values():
             try:
                 work.close()
@@ -211,11 +210,11 @@ class Controller:
         ]
         for hopeless in (False, True):  # the second time, it was an input's effect that raised
             panel.levels = bytes(len(panel))  # an effect may have resized it
-            board.player.stop()
-            board.player.play(Solid(board.description.safe_level))
-            if self._rules:
-                self._rules.distrust(hopeless)
             try:
+                board.player.stop()
+                board.player.play(Solid(board.description.safe_level))
+                if self._rules:
+                    self._rules.distrust(hopeless)
                 board.player.refresh()
                 break
             except Exception:
@@ -267,7 +266,7 @@ class Controller:
             if cue.when and self._rules:
                 self._rules.add(cue)
             else:
-                self.board.player.play(cue.effect, cue.zone, cue.fade_ms, cue.ease, cue.priority)
+                cue.play(self.board.player, cue.fade_ms, cue.priority)
 
     def _follow_heat(self, step_ms: int) -> None:
         """Heat has a limit of its own, which multiplies whatever else asks for light."""

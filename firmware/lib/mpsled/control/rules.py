@@ -6,6 +6,8 @@ from time import sleep_us, ticks_add, ticks_diff, ticks_ms
 import machine
 from micropython import const
 
+from ..light.mixer import CONDITION
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -104,8 +106,8 @@ class Rules:
         return Switch(machine.Pin(given.pin), active, given.debounce_ms, given.pull or "none")
 
     def add(self, cue: "Cue") -> None:
-        # A rehearsal, which shows nothing: loading the code takes longer than an edge can wait.
-        self._play(cue, 0)
+        # A rehearsal, which shows nothing: it makes what an edge has no time to wait for.
+        self._play(cue, cue.fade_ms)
         self._player.release(cue.effect)
         self._cues.append(cue)
         self._stale = True
@@ -114,7 +116,7 @@ class Rules:
         """Play what holds now. A switch that is closed already shows at once, with no fade."""
         self._read(self._order)
         while self._playing:  # from before a Ctrl-C or a crash
-            self._player.release(self._playing.pop().effect)
+            self._player.release(self._playing.pop().effect, 0)
         for cue in self._cues:
             if self._holds(cue):
                 self._playing.append(cue)
@@ -147,14 +149,14 @@ class Rules:
         self._unshown = True
         if cue in self._playing:
             self._playing.remove(cue)
-            self._player.release(cue.effect, cue.fade_ms)
+            self._player.release(cue.effect, cue.fade_out_ms, cue.finish)
         else:
             self._playing.append(cue)
             self._play(cue, cue.fade_ms)
 
     def _play(self, cue: "Cue", fade_ms: int) -> None:
         # At priority 0 it would replace what is beneath, which has to come back.
-        self._player.play(cue.effect, cue.zone, fade_ms, cue.ease, cue.priority or 0.25)
+        cue.play(self._player, fade_ms, cue.priority or CONDITION)
 
     def distrust(self, everything: bool) -> None:
         """After a crash: drop what a program's inputs play, or else all of it."""

@@ -71,12 +71,14 @@ class Track:
     def fading(self) -> bool:
         return self.faded_ms < self.fade_ms
 
-    def arriving(self, fade_ms: int) -> bool:
-        """Whether the last frame showed it in a fade in of this length, or the next one will."""
-        return _SPARE < self.state < _LEAVING and self.fading() and 0 < fade_ms == self.fade_ms
+    def arriving(self) -> bool:
+        """Whether it is fading in, or was until it ended since the last frame."""
+        return _SPARE < self.state < _LEAVING and self.fading()
 
     def done(self) -> bool:
-        return self.state == _PLAYING and self.finished and not self.fading()
+        if self.playing():
+            return self.finished and not self.fading() and not self.finishing
+        return not self.out_ms if self.state == _ENDED else not (self.state and self.fading())
 
     def faded(self) -> int:
         """How far its fade has come, of 65536, since it took over from a like one."""
@@ -112,6 +114,7 @@ class Mixer:
         self._base, self._seen, self._claims = whole.room(), whole.room(), whole.room()
         self._sources = 0  # a bit for the note of each effect that a fade starts from
         self._changed = self._based = self._busy = self._fresh = self._again = False
+        self._hook = self._before_show  # kept, as a bound method allocates
 
     def add(self, zone: Zone, priority: float, fade_ms: int, ease: int) -> Track:
         """A new track on top of its priority. Let it play() an effect, and then prepare() it."""
@@ -137,8 +140,8 @@ class Mixer:
         track.out_ms = out_ms
         if (track.fade_ms or out_ms > 0) and track.start is None:
             track.start = track.zone.room()
-        if (track.priority or track.brighter or out_ms >= 0) and not self.whole.canvas.cover:
-            self.whole.canvas.cover = self._before_show
+        if track.priority or track.brighter:
+            self.whole.canvas.cover = self._hook
 
     def release(self, track: Track) -> None:
         """One of priority 0 has kept nothing from beneath it, so it leaves darkness."""
@@ -147,6 +150,7 @@ class Mixer:
             track.zone.flood(0, None)
             for other in self.tracks:
                 other.in_base = False
+            self.whole.canvas.cover = self._hook
         self.end(track, track.out_ms)
 
     def stop(self, zone: Zone, held: "list[Effect]") -> None:
@@ -201,7 +205,7 @@ class Mixer:
             self._draw(track)
             track.fade()
         for lower in self.tracks[: self.tracks.index(track)]:
-            if lower.done() and lower.zone.mask & track.zone.mask:
+            if lower.playing() and lower.done() and lower.zone.mask & track.zone.mask:
                 if not lower.zone.within(stopped):  # it has finished, and must not come back
                     from .effects.wrappers import leave_alone
 
@@ -243,7 +247,9 @@ class Mixer:
             pass
         elif not track.priority:
             track.start = None  # RAM that only a cover's next fade would need
-        elif track.finished and not (isinstance(track.effect, Solid) and track.effect.stays_on_top()):
+        elif track.finished and not (
+            isinstance(track.effect, Solid) and track.effect.stays_on_top()
+        ):
             self.end(track, track.out_ms)
             self._again = True
 
@@ -309,7 +315,7 @@ class Mixer:
 
     def _draw_noted(self, track: Track, taken: int) -> int:
         """Draw an effect, with a note if a fade can let it play on. Return that note's bit."""
-        if track.in_base and track.finished and not track.fading():
+        if track.in_base and track.finished and track.start is None:
             lift(self._base, track.zone, True)  # a program may have set levels over it
         else:
             self._draw(track)

@@ -66,9 +66,10 @@ class Player:
         elif track and self._is_last(track):
             track.play(effect, brighter)
         else:
+            if not priority and self._is_moving(found):  # it must not start again from rest
+                kind = LINEAR if kind == IN else OUT if kind == IN_OUT else kind
             faded_ms, kind = (track.faded_ms, track.ease) if track else (-1, kind)
-            if self._make_way(effect, found, priority, brighter) and not track:
-                kind = LINEAR if kind == IN else OUT if kind == IN_OUT else kind  # not from rest
+            self._make_way(effect, found, priority, brighter)
             track = self.mixer.add(found, priority, fade_ms, kind)
             track.play(effect, brighter)
             track.faded_ms = faded_ms
@@ -113,7 +114,7 @@ class Player:
     def finished(self) -> bool:
         """True when every fade and effect has come to its end."""
         for track in self.mixer.tracks:
-            if track.state and not track.done():
+            if not track.done():
                 return False
         return True
 
@@ -186,8 +187,10 @@ class Player:
             if old.zone is zone and old.priority == priority and old.brighter == brighter:
                 if old.effect is effect and old.finishing and old.playing():
                     return old
-                if old.arriving(fade_ms) and (
-                    old.effect is effect if priority else _same_solid(old.effect, effect)
+                if (
+                    old.arriving()
+                    and 0 < fade_ms == old.fade_ms
+                    and (old.effect is effect if priority else _same_solid(old.effect, effect))
                 ):
                     found = old
         return found
@@ -200,21 +203,25 @@ class Player:
                 last = other is track or last and not other.zone.mask & track.zone.mask
         return last
 
-    def _make_way(self, effect: "Effect", zone: Zone, priority: float, brighter: bool) -> bool:
-        """End the tracks whose place a new one takes. True if it replaces a fade on its way."""
-        tracks, depth, moving = self.mixer.tracks, 0, False
+    def _is_moving(self, zone: Zone) -> bool:
+        for old in self.mixer.tracks:
+            if not old.priority and old.shown and old.arriving() and old.zone.within(zone):
+                return True
+        return False
+
+    def _make_way(self, effect: "Effect", zone: Zone, priority: float, brighter: bool) -> None:
+        """End the tracks whose place a new one takes."""
+        tracks, depth = self.mixer.tracks, 0
         for i in range(len(tracks) - 1, -1, -1):
             old = tracks[i]
             if not old.playing() or bool(old.priority) != bool(priority):
                 continue
             if not priority and not brighter and old.zone.within(zone):
-                moving = moving or old.shown and old.fading()
                 self.mixer.end(old, 0)
             elif old.zone is zone:
                 depth += old.priority == priority
                 if old.effect is effect or old.priority == priority and depth >= _DEEPEST:
                     self.mixer.end(old, old.out_ms)
-        return moving
 
     def _begin(self, ms: "int | None") -> None:
         self._left = -1 if ms is None else whole("ms", ms, 0, _DAY_MS)

@@ -227,7 +227,7 @@ class Lights(dict):  # type: ignore[type-arg]
 
     def begin(self) -> None:
         for light in self._each:
-            self._player.stack.kept.extend(light.looks)
+            self._player.held.extend(light.looks)
             light.set()
 
     def distrust(self) -> None:
