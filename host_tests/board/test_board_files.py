@@ -90,7 +90,7 @@ def test_a_format_1_file_still_means_the_same(sim):
         ("chips[0].en", 30, r"chips\[0\].en: .*0 to 29, not 30"),
         ("chips[1].r_iset", None, "budget_ma: the current of MP3324@0x31 is unknown"),
         ("zones.bar.channels", "60-68", "zones.bar: .*channels.*0 to 67, not 68"),
-        ("effects[0].effect", "fire", r"effects\[0\].effect: .*'breathe'.*not 'fire'"),
+        ("effects[0].effect", "lava", r"effects\[0\].effect: .*'breathe'.*not 'lava'"),
         ("effects[0].zone", "roof", r"effects\[0\].zone: .*'bar'.*not 'roof'"),
         ("effects[0].color", "#ffffffff", r"effects\[0\].zone: .*no white channel"),
         ("effects[8].zone", "bar", r"effects\[8\].zone: zone bar has no colours"),
