@@ -3,10 +3,10 @@ from . import effects as effects
 from .board.board import Board as Board
 from .bus.errors import BusError as BusError
 from .bus.uartcan import UartCan as UartCan
-from .chips.mp3320a import MP3320A as MP3320A
-from .chips.mpq3326 import MP3324 as MP3324
-from .chips.mpq3326 import MPQ3324 as MPQ3324
-from .chips.mpq3326 import MPQ3326B as MPQ3326B
+from .chips.i2c.mp3320a import MP3320A as MP3320A
+from .chips.i2c.mp3324 import MP3324 as MP3324
+from .chips.i2c.mp3324 import MPQ3324 as MPQ3324
+from .chips.i2c.mpq3326 import MPQ3326B as MPQ3326B
 from .chips.mpq7225 import MPQ7225 as MPQ7225
 from .control.button import Button as Button
 from .control.contacts import Switch as Switch

@@ -4,7 +4,7 @@ import sys
 
 from micropython import const
 
-from ..memory import Packing, forget
+from ..memory import SetUp
 from .description import BoardError
 
 TYPE_CHECKING = const(False)
@@ -22,14 +22,12 @@ class Board:
 
     def __init__(self, source: object = "board.json") -> None:
         try:
-            with Packing():
+            with SetUp():
                 from .build import build
 
                 self.description, self.player = build(source)
         except MemoryError:
             raise BoardError("the file needs more memory than this board has free")
-        finally:
-            _forget_modules()
         self.name = self.description.name
         self.mcu = self.description.mcu
         self.panel = self.player.panel
@@ -44,20 +42,11 @@ class Board:
     def start(self) -> None:
         """Open the buses and start the chips. One that is missing is left offline."""
         if not self.buses:
-            with Packing():
+            with SetUp():
                 from .start import start
 
                 start(self)
-            _forget_modules()
             if _ON_DEVICE:  # the objects that were built from these now stand for them
                 spent = self.description
                 spent.buses, spent.chips, spent.zones, spent.pins = [], [], [], {}
                 spent.curve = ""
-
-
-def _forget_modules() -> None:
-    """Give back the RAM of this folder's other modules. They hold no state."""
-    for module in list(sys.modules) if _ON_DEVICE else ():
-        name = module[len("mpsled.") :]
-        if module.startswith("mpsled.board.") and name not in ("board.board", "board.description"):
-            forget(name)

@@ -6,7 +6,7 @@ from micropython import const
 
 import mpsled
 
-from ..chips.start import start_all
+from ..chips.enable import start_all
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

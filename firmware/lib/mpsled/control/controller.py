@@ -10,7 +10,7 @@ from micropython import const
 from ..checks import refuse
 from ..health.monitor import FaultMonitor
 from ..light.effects import Solid
-from ..memory import Packing, forget
+from ..memory import SetUp
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -32,10 +32,6 @@ _TICK_MS = const(20)
 _CALM_TICK_MS = const(100)  # while nothing is on the move: each waking costs a Pico half a ms
 _FULL = const(32768)
 _DIM_STEP = const(1024)  # of the limit in a tick: down in about half a second
-_SET_UP = (
-    "bus.crc_tables chips.adopt chips.currents chips.refresh chips.start wording"
-    " light.curves light.zone_spec board.stream_rules control.network control.live.dmx_pio"
-)
 
 
 class Controller:
@@ -58,7 +54,7 @@ class Controller:
         self._tasks: "dict[asyncio.Task[object], Work]" = {}  # empty while it is stopped
         self._limit = _FULL
         self._age_ms = self._cooling_ms = 0
-        with Packing():
+        with SetUp():
             board.start()
             if described.wifi or described.live:
                 from .network import connect
@@ -76,7 +72,6 @@ class Controller:
                 from .home.start import join
 
                 join(self)
-        forget(_SET_UP)
 
     @property
     def inputs(self) -> "dict[str, Input]":
@@ -110,7 +105,7 @@ class Controller:
         await self._play(True)
 
     async def _play(self, guest: bool) -> None:
-        with Packing():
+        with SetUp():
             tasks = self._begin(guest)
         try:
             last = ticks_ms()
