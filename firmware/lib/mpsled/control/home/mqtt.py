@@ -1,6 +1,6 @@
 """Client: as much of MQTT 3.1.1 as a lamp needs. It stays connected, and never waits."""
 
-from errno import EINPROGRESS
+from errno import ECONNRESET, EINPROGRESS
 from time import ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
@@ -113,6 +113,8 @@ class Client:
 
     def _give_up(self, error: OSError) -> None:
         cause = str(error) if isinstance(error.args[0], str) else f"error {error}"
+        if error.args[0] == ECONNRESET:
+            cause = "it refused or reset the connection"
         if self.online:
             say("lost the broker: " + cause)
         elif cause != self._cause:

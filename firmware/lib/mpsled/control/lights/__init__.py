@@ -9,6 +9,7 @@ from ...light import effects
 from ...light.canvas import check_level
 from ...light.effects.solid import check_ms, parse_color
 from ...light.kernels_zone import blend
+from ...light.mixer import LIGHT
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from ...light.player import Player
     from ...light.zone import Zone
 
-LIGHT = 0.1
 _FULL = const(255 << 8)
 _GLIDE_MS = const(80)  # a frame takes its share of this of the way to an input's level
 _REWIND_MS = const(1 << 27)
