@@ -61,7 +61,7 @@ class MP3320A:
     ) -> None:
         """Start the chip dark, with the datasheet's settings. `en` may switch its supply."""
         _need(hasattr(bus, "writeto"), "bus", bus, "an I2C")
-        _number("address", address, 0x60, 0x6F)
+        _need(type(address) is int and 0x60 <= address <= 0x6F, "address", address, "0x60-0x6F")
         _need(r_iset is None, "r_iset", r_iset, None)
         _need(en is None or hasattr(en, "OUT"), "en", en, "a Pin")
         _number("pwm_hz", pwm_hz, 244, _PWM_CLOCK_HZ, False)
@@ -71,7 +71,7 @@ class MP3320A:
         self._duties = array("H", bytes(8))
         self._flags = self._seen = 0  # all that were read; those that faults() gave
         self._frame = bytearray(b"\x0a" + b"\x64" * 4 + bytes(8))  # one write from ICH1 on
-        self._mode = 0x07
+        self._mode = 0x07  # as at power-on: standby, with the charge pump enabled
 
         # All are written, since a part that was programmed at the factory has other defaults.
         settings = bytearray(b"\x20\x0f\x11\x10\x20\x03\x00\xa8")

@@ -72,18 +72,18 @@ class MPQ3326B:
         ma_ohms = 1_000_000 if paired else 1_200_000  # the MPQ3324's table, not its equation
         rates = (220, 250, 280, 330)
         _need(hasattr(bus, "writeto"), "bus", bus, "an I2C")
-        _number("address", address, 0x30, 0x39)
+        _need(type(address) is int and 0x30 <= address <= 0x39, "address", address, "0x30-0x39")
         if r_iset is not None:
             _number("r_iset", r_iset, 10_000 if paired else 15_000, ma_ohms // 5, False)
         _need(en is None or hasattr(en, "OUT"), "en", en, "a Pin")
-        _need(pwm_hz in rates, "pwm_hz", pwm_hz, rates)
+        _need(pwm_hz in rates, "pwm_hz", pwm_hz, "one of %s" % (rates,))
         _need(burst in (None, False, True), "burst", burst, "a bool")
         self._bus = bus
         self.address = address
         self._step = r_iset and ma_ohms / 63 / r_iset  # mA
         self._duties = array("H", bytes(32 >> paired))
         self._flags = self._seen = 0  # eight bits for each register; those that faults() gave
-        self._control = 0x40 if paired else 0x90
+        self._control = 0x40 if paired else 0x90  # DEV_CON as at power-on, but in standby
         self._frame = bytearray(b"\x0a" + b"\x3f\0\0" * 16)  # one write from ILED_CH1 on
 
         was_low = en and not en.value()
@@ -171,7 +171,7 @@ class MPQ3326B:
         self._seen = flags = self._flags
         found = Faults()
         for channel in range(len(self)):
-            bit = channel * self._stride // 3 ^ 8
+            bit = channel * self._stride // 3 ^ 8  # its sink, in a pair of registers
             if flags >> 8 * _FAU_OP1 + bit & 1:
                 found.open |= 1 << channel
             if flags >> 8 * _FAU_SH1 + bit & 1:
@@ -222,12 +222,12 @@ class MPQ3326B:
             self._write(_DEV_CON, self._control & ~_EN)
             self._write(register, value)
             time.sleep_us(10)
-            self._write(_DEV_CON, self._control)
+            self.write_register(_DEV_CON, self._control)
         else:
             if register == _DEV_CON and value & _EN:
                 self._flush()  # a reset would have left full duty loaded
             if stride > 3 and register >= _CHN_EN1:
-                _need(not (value ^ value >> 1) & 0x55, "value", value, "in pairs")
+                _need(not (value ^ value >> 1) & 0x55, "value", value, "pairs of equal bits")
             self._write(register, value)
             if register == _DEV_CON:
                 self._control = value
@@ -257,4 +257,5 @@ class MP3324(MPQ3326B):
     _stride = 6
 
 
-MPQ3324 = MP3324  # the automotive part
+class MPQ3324(MP3324):
+    """The automotive MP3324."""

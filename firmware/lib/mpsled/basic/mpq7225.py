@@ -80,7 +80,7 @@ class UartCan:
             ("reply_crc", reply_crc, ("fresh", "running", "data")),
             ("burst", burst, (False, True)),
         ):
-            _need(value in allowed, name, value, allowed)
+            _need(value in allowed, name, value, "one of %s" % (allowed,))
         self._uart = uart
         self._echo = echo
         self._reply_crc = reply_crc
@@ -174,12 +174,12 @@ class MPQ7225:
         if r_iset is not None:
             _number("r_iset", r_iset, 3000, 120_000, False)
         _need(en is None or hasattr(en, "OUT"), "en", en, "a Pin")
-        _need(pwm_hz in rates, "pwm_hz", pwm_hz, rates)
+        _need(pwm_hz in rates, "pwm_hz", pwm_hz, "one of %s" % (rates,))
         self.address = address
         self._exchange = bus._exchange  # noqa: SLF001
         self._step = r_iset and 3000 / r_iset  # mA; a trim goes by 0.5 % of 600 V / r_iset
         self._flags = self._seen = 0  # sixteen bits for each register; those that faults() gave
-        self._config = 0x6002
+        self._config = 0x6002  # DEV_CFG_2 as at power-on, but in standby
 
         # The duties are kept in the requests that send them.
         count, command = (4, _WRITE_FOUR) if bus._burst else (1, _WRITE_ONE)  # noqa: SLF001
@@ -268,7 +268,7 @@ class MPQ7225:
             self.read_register(register)
         self._seen = flags = self._flags
         found = Faults()
-        for name, value in (
+        for name, value in (  # DIAG_STAT_1 to 3 are from bits 64, 80 and 96
             ("unread", flags & _UNREAD > 0),
             ("open", flags >> 64 & 0xFFFF),
             ("short", flags >> 80 & 0xFFFF),
