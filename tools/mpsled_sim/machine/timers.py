@@ -9,6 +9,9 @@ if TYPE_CHECKING:
 
 _RP2_WATCHDOG_MAX_MS = 8388
 
+# The hardware timer behind each number. A C3 has two, and in v1.24 gives them two numbers each.
+_ESP32_TIMERS = {0: 0, 1: 1, 2: 2, 3: 3}
+
 
 class WDT:
     """The watchdog. An expiry counts in `sim.watchdog_bites`, and the program runs on."""
@@ -52,9 +55,9 @@ class Timer:
 
     def __new__(cls, id: int = -1, **settings: "Any") -> "Any":
         sim = current_sim()
-        if id not in ((-1,) if sim.rp2 else (0, 1, 2, 3)):
+        if id not in ((-1,) if sim.rp2 else _ESP32_TIMERS):
             raise ValueError("Timer doesn't exist")
-        return object.__new__(cls) if sim.rp2 else sim.peripheral(cls, id)
+        return object.__new__(cls) if sim.rp2 else sim.peripheral(cls, _ESP32_TIMERS[id])
 
     def __init__(self, id: int = -1, **settings: "Any") -> None:
         self._clock = current_sim().clock

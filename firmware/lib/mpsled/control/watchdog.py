@@ -26,10 +26,12 @@ def _in_a_task() -> bool:
 
 
 class Watchdog:
+    # One for all, as the MCU has one watchdog: an earlier controller's timer would hide a hang.
+    timer: "machine.Timer | None" = None
+
     def __init__(self, timeout_ms: int, mcu: str) -> None:
         self._dog = machine.WDT(timeout=timeout_ms)
         self._mcu = mcu
-        self._timer: "machine.Timer | None" = None
         self._fed = False
 
     def feed(self) -> None:
@@ -38,27 +40,27 @@ class Watchdog:
 
     def rest(self) -> None:
         """The controller has stopped: feed it from now on."""
-        self._start((0,), lambda _: self._dog.feed())
+        self._start(lambda _: self._dog.feed())
 
     def stand_by(self) -> None:
         """Ctrl-C in someone else's event loop ends it unseen. So feed it unless a task hangs."""
-        # The last timer is the least likely to be the program's. The C3's has had two numbers.
-        self._start((2, 1) if self._mcu == "esp32c3" else (3,), self._stand_in)
+        self._start(self._stand_in)
 
     def stop_timer(self) -> None:
-        if self._timer:
-            self._timer.deinit()
-            self._timer = None
+        if Watchdog.timer:
+            Watchdog.timer.deinit()
+            Watchdog.timer = None
 
-    def _start(self, esp32_ids: "tuple[int, ...]", callback: "Callable[[object], None]") -> None:
+    def _start(self, callback: "Callable[[object], None]") -> None:
         self.stop_timer()
-        for number in (-1,) if self._mcu.startswith("rp2") else esp32_ids:
+        # An ESP32's last timer is the least likely to be the program's.
+        number = -1 if self._mcu.startswith("rp2") else 3
+        if self._mcu == "esp32c3":  # its second is number 2 in v1.23, and number 1 since
             try:
-                self._timer = machine.Timer(number)
+                number = 1 if machine.Timer(2) is machine.Timer(0) else 2
             except ValueError:
-                continue
-            self._timer.init(period=100, callback=callback)
-            return
+                number = 1
+        Watchdog.timer = machine.Timer(number, period=100, callback=callback)
 
     def _stand_in(self, _: object) -> None:
         if not (self._fed or _in_a_task()):
