@@ -57,7 +57,7 @@ class Call:
 
 
 def _describe(value, words, met):
-    if isinstance(value, int):
+    if isinstance(value, (int, bool)):
         words.append(str(int(value)))
     elif isinstance(value, (bytes, bytearray, array, memoryview)):
         words.append(hexlify(value).decode() if len(value) <= 32 else "crc%d" % crc32(value))

@@ -8,8 +8,8 @@ import pytest
 
 from mpsled_dev.kernels import cases
 from mpsled_dev.kernels.compilers import RELEASES, builds
-from mpsled_dev.kernels.mpy_file import MpyFile
 from mpsled_tools.mpy import KNOWN_RIGHT, release
+from mpsled_tools.mpy_file import MpyFile
 
 each_module = pytest.mark.parametrize("source", cases.sources(), ids=cases.module_name)
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from mpsled_tools import boardfile
 from mpsled_tools.check_notes import notes, warnings
+from mpsled_tools.heap.fit import Fit
 from mpsled_tools.stage import printable
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ def run(args: argparse.Namespace) -> int:
         *_controls(board),
         *_current(board),
         *_frame_rate(description),
+        ("heap", str(Fit.of(board_file))),
         *(("note", text) for text in notes(description)),
         *(("warning", text) for text in warnings(board_file)),
     ):

@@ -3,8 +3,8 @@
 from collections.abc import Container, Iterator
 from typing import TYPE_CHECKING
 
-from mpsled_tools import heap
 from mpsled_tools.boardfile import BoardFile
+from mpsled_tools.heap.fit import Fit
 
 if TYPE_CHECKING:
     from mpsled.board.description import Description
@@ -33,12 +33,7 @@ def warnings(board_file: BoardFile) -> Iterator[str]:
     if board_file.doubt:
         yield board_file.doubt
     yield from _stuck_inputs(board_file.description)
-    needed, free = heap.needed_bytes(board_file), heap.FREE_BYTES[board_file.mcu]
-    if needed > free:
-        yield (
-            f"reading this file takes about {needed // 1000} kB of heap, and an {board_file.mcu} "
-            f"without PSRAM has about {free // 1000} kB: it may not fit in memory"
-        )
+    yield from Fit.of(board_file).warnings()
 
 
 def notes(board: "Description") -> Iterator[str]:
@@ -49,8 +44,6 @@ def notes(board: "Description") -> Iterator[str]:
         for job, pins in _BUSY_PINS[board.mcu].items():
             if pin in pins and key != "wifi":
                 yield f"pin {pin} {job}"
-    if board.wifi and board.live and board.mcu.startswith("esp32"):
-        yield "streams beside Wi-Fi may not fit in RAM without PSRAM, unless the package is frozen"
     yield from _about_inputs(board)
 
 

@@ -98,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
     for warning in check_notes.warnings(board_file):
         print(f"Warning: {warning}")
     # These come first, so that the lamp is not stopped while the user types or waits.
-    own_files, secrets = _own_files(board_file), _secrets(args, board_file)
+    lamp_files, secrets = own_files(board_file), _secrets(args, board_file)
     with device.connect(args.port) as board:
         machine, target = device.identify(board)
         if mcu_of(machine) != board_file.mcu:
@@ -111,7 +111,7 @@ def run(args: argparse.Namespace) -> int:
         if not args.force:
             _refuse_foreign_files(board, recorded)
         # main.py goes last, so that a first install cut short does not start half a package.
-        files = _package(board, target) | own_files | {"/main.py": paths.main_py().read_bytes()}
+        files = _package(board, target) | lamp_files | {"/main.py": paths.main_py().read_bytes()}
         print(f"Installing {board_file.path.name} on {machine}")
         _install(board, files, recorded)
         for path, content in secrets.items():
@@ -122,7 +122,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _own_files(board_file: BoardFile) -> dict[str, bytes]:
+def own_files(board_file: BoardFile) -> dict[str, bytes]:
     """What this lamp needs beside the package and the controller, by path on the board."""
     return {"/board.json": board_file.utf8}
 

@@ -16,8 +16,8 @@ from typing import Any
 import mpsled_sim
 from mpsled_dev import ROOT
 from mpsled_dev.kernels.compilers import builds
-from mpsled_dev.kernels.mpy_file import MpyFile, built_in_names
 from mpsled_dev.kernels.native import Machine
+from mpsled_tools.mpy_file import MpyFile, built_in_names
 
 LIBRARY = ROOT / "firmware/lib"
 CASES = ROOT / "host_tests/kernels"

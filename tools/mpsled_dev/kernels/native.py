@@ -12,8 +12,8 @@ from typing import Any
 
 from mpsled_dev.kernels import cpus
 from mpsled_dev.kernels.cpus import RAM, RAM_SIZE, RETURN, TRAPS, Crash
-from mpsled_dev.kernels.mpy_file import FUNCTION_TABLE, MpyFile
 from mpsled_dev.kernels.xtensa import Xtensa, signed
+from mpsled_tools.mpy_file import FUNCTION_TABLE, MpyFile
 
 CPUS: dict[str, Callable[[bytearray, cpus.Peripherals], cpus.Cpu]] = {
     "armv6m": cpus.Arm,

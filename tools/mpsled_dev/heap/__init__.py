@@ -1,0 +1,1 @@
+"""Keeps the heap that programs take from growing unseen, and `mpsled check` true to it."""
