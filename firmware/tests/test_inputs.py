@@ -26,7 +26,7 @@ def main_until_ctrl_c(controller):
         pass
 
 
-def start(sim):
+def start(sim, **keys):
     if sys.platform in ("rp2", "esp32"):
         raise unittest.SkipTest("simulated pins take more stack than a board has")
     model = sim.i2c(0).attach(MPQ3326BModel(0x30))
@@ -51,7 +51,7 @@ def start(sim):
     }
     sim.knob(26).turn(1)
     sim.knob(26).noise = 0.01
-    return Controller(Board(board), None), model
+    return Controller(Board(dict(board, **keys)), None), model
 
 
 class Inputs(unittest.TestCase):
@@ -73,6 +73,40 @@ class Inputs(unittest.TestCase):
         with Sim() as sim:
             controller, model = start(sim)
             asyncio.run(program())
+
+    def test_turning_and_holding_allocate_nothing_beside_timers(self):
+        inputs = {
+            "knob": {"type": "knob", "pin": 26},
+            "wheel": {"type": "encoder", "pins": [12, 13], "step": 1, "start": 255},
+            "ramp": {"type": "ramp", "pin": 11, "start": 200},
+            "click": {"type": "button", "pin": 11, "gesture": "click", "timeout_ms": 9000},
+            "dark": {"type": "threshold", "input": "knob", "on": 60, "off": 90},
+            "late": {"type": "timer", "when": "dark", "on_ms": 100},
+        }
+
+        async def program():
+            task = asyncio.create_task(controller.main())
+            await asyncio.sleep_ms(50)
+            sim.contact(11).press()
+            sim.encoder(12, 13).turn(-4 * 30, 240, 2)
+            for step in range(20):
+                sim.at(200 + 20 * step, lambda step=step: sim.knob(26).turn(1 - step / 19))
+            await asyncio.sleep_ms(60)
+            micropython.heap_lock()
+            try:
+                await asyncio.sleep_ms(950)
+            finally:
+                micropython.heap_unlock()
+            self.assertEqual((task.done(), controller.crash), (False, None))
+
+        for dimmer in ("wheel", "knob", "ramp"):
+            with Sim() as sim:
+                effects = [{"effect": "solid"}]
+                controller, model = start(sim, inputs=inputs, dimmer=dimmer, effects=effects)
+                asyncio.run(program())
+                values = [controller.inputs[name].value for name in ("wheel", "knob", "late")]
+                self.assertEqual(values, [225, 0, 1])
+                self.assertTrue(controller.inputs["ramp"].value < 175 and duties(model)[0] < 3200)
 
     def test_a_button_is_remembered(self):
         try:
