@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from mpsled_tools import boardfile
+from mpsled_tools import boardfile, shows
 from mpsled_tools.check_notes import notes, warnings
 from mpsled_tools.heap.fit import Fit
 from mpsled_tools.stage import printable
@@ -37,11 +37,13 @@ def run(args: argparse.Namespace) -> int:
     for label, text in (
         *_buses(description),
         *_light(board),
+        *dict.fromkeys(("show", show.summary) for show in board_file.shows),
         *_controls(board),
         *_current(board),
         *_frame_rate(description),
         ("heap", str(Fit.of(board_file))),
         *(("note", text) for text in notes(description)),
+        *(("note", text) for text in shows.remarks(board_file.shows)),
         *(("warning", text) for text in warnings(board_file)),
     ):
         print(f"  {label:13} {printable(text)}")
@@ -95,8 +97,10 @@ def _light(board: "Board") -> Facts:
         zone = board.panel.zones[area.name]
         items = "channel" if zone.width == 1 else zone.letters + " pixel"
         facts = [f"{len(zone)} {items}{'s' * (len(zone) > 1)}"]
-        if zone.kelvin and "C" in zone.letters:
-            facts.append(f"{zone.kelvin[0]} to {zone.kelvin[1]} K")
+        if "width" in area.options:
+            facts.append(f"a grid of {zone.columns} x {len(zone) // zone.columns}")
+        if zone.kelvin:
+            facts.append(" to ".join(map(str, zone.kelvin)) + " K")
         if curve := area.options.get("curve"):
             facts.append(f"{curve} curve" if isinstance(curve, str) else "a curve of its own")
         if zone.reserve:

@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterator
 from typing import TYPE_CHECKING
 
+from mpsled_tools import shows, zones
 from mpsled_tools.boardfile import BoardFile
 from mpsled_tools.heap.fit import Fit
 
@@ -33,6 +34,8 @@ def warnings(board_file: BoardFile) -> Iterator[str]:
     if board_file.doubt:
         yield board_file.doubt
     yield from _stuck_inputs(board_file.description)
+    yield from zones.clashes(board_file.board.panel)
+    yield from shows.warnings(board_file.shows, board_file.mcu, bool(board_file.description.wifi))
     yield from Fit.of(board_file).warnings()
 
 

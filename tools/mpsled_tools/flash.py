@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
-from mpsled_tools import UserError, boardfile, check_notes, device, paths, wifi
+from mpsled_tools import UserError, boardfile, check_notes, device, paths, shows, wifi
 from mpsled_tools.boardfile import BoardFile
 from mpsled_tools.fingerprint import MODULE, fingerprint
 from mpsled_tools.mpy import Target, build_folder
@@ -97,6 +97,8 @@ def run(args: argparse.Namespace) -> int:
     board_file = boardfile.load(args.board)
     for warning in check_notes.warnings(board_file):
         print(f"Warning: {warning}")
+    for remark in shows.remarks(board_file.shows):
+        print(f"Note: {remark}")
     # These come first, so that the lamp is not stopped while the user types or waits.
     lamp_files, secrets = own_files(board_file), _secrets(args, board_file)
     with device.connect(args.port) as board:
@@ -124,12 +126,14 @@ def run(args: argparse.Namespace) -> int:
 
 def own_files(board_file: BoardFile) -> dict[str, bytes]:
     """What this lamp needs beside the package and the controller, by path on the board."""
-    return {"/board.json": board_file.utf8}
+    return shows.files(board_file.shows) | {"/board.json": board_file.utf8}
 
 
 def _may_remove(path: str) -> bool:
     """Whether a file that the record names may go once it is not wanted. Anyone can edit that."""
-    return path.startswith(_PACKAGE + "/") and ".." not in path.split("/")
+    return (
+        path.startswith(_PACKAGE + "/") and ".." not in path.split("/") or shows.is_converted(path)
+    )
 
 
 def _secrets(args: argparse.Namespace, board_file: BoardFile) -> dict[str, bytes]:
@@ -190,6 +194,8 @@ def _refuse_foreign_files(board: SerialTransport, recorded: list[str]) -> None:
 def _install(board: SerialTransport, files: Mapping[str, bytes], recorded: list[str]) -> None:
     stale = _stale(board, files, recorded)
     changed = {path: content for path, content in files.items() if not _holds(board, path, content)}
+    # There may be no room for a show beside its old self.
+    stale += filter(board.fs_exists, filter(shows.is_converted, changed))
     _refuse_if_full(board, changed, stale)
     for folder in sorted(_folders([_RECORD, *files])):
         if not board.fs_isdir(folder):
@@ -226,7 +232,8 @@ def _refuse_if_full(board: SerialTransport, changed: Mapping[str, bytes], stale:
                 f"{-(-len(content) // 1000)} kB where {max(free, 0) * block // 1000} would be "
                 "left; nothing was written"
             )
-        free += blocks(board.eval(f"_size({path!r})")) - blocks(len(content))
+        free += 0 if path in stale else blocks(board.eval(f"_size({path!r})"))
+        free -= blocks(len(content))
 
 
 def _folders(paths: Collection[str]) -> set[str]:
