@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mpsled.board.streams import Stream
 
 Facts = Iterator[tuple[str, str]]  # a label and a line
+_TIES = ("power", "level")
 
 # By the key of an input that each tells of.
 _INPUT_FACTS = {
@@ -113,6 +114,14 @@ def _controls(board: "Board") -> Facts:
     for source in description.inputs:
         dimmer = ", the dimmer" * (source.name == description.dimmer)
         yield "input", f"{source.name}: {_input(source)}{dimmer}"
+    for light in description.lights:
+        ties = "".join(f", {key} is {getattr(light, key)}" for key in _TIES if getattr(light, key))
+        yield (
+            "light",
+            f"{light.name}: zone {light.zone.name}{ties}{', remembered' * light.remember}",
+        )
+    if description.broker:
+        yield "broker", "{} port {}, for Home Assistant, without TLS".format(*description.broker)
     if description.wifi:
         yield "wifi", f"hostname {description.wifi.hostname}"
     for stream in description.live:

@@ -47,6 +47,8 @@ def notes(board: "Description") -> Iterator[str]:
         for job, pins in _BUSY_PINS[board.mcu].items():
             if pin in pins and key != "wifi":
                 yield f"pin {pin} {job}"
+    if board.broker and not board.wifi:
+        yield 'Home Assistant needs a network: add "wifi", or connect in boot.py'
     yield from _about_inputs(board)
 
 
@@ -55,8 +57,9 @@ def _about_inputs(board: "Description") -> Iterator[str]:
 
     used = {name for cue in board.cues for tests in cue.when or () for name, _ in tests}
     used |= {name for source in board.inputs for name in follows(source)}
+    used |= {name for light in board.lights for name in (light.power, light.level) if name}
     for source in board.inputs:
-        if source.name not in used and source.name != board.dimmer:
+        if source.name not in used and not board.broker and source.name != board.dimmer:
             yield f"no effect and no dimmer uses the input {source.name}"
         # With "wifi" in the file this is a fault. Without, the network may be a wired one.
         if source.type == "knob" and board.live and on_second_adc(board.mcu, source.pin):

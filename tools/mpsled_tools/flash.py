@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
-from mpsled_tools import UserError, boardfile, check_notes, device, paths, shows, wifi
+from mpsled_tools import UserError, boardfile, check_notes, device, mqtt, paths, shows, wifi
 from mpsled_tools.boardfile import BoardFile
 from mpsled_tools.fingerprint import MODULE, fingerprint
 from mpsled_tools.mpy import Target, build_folder
@@ -86,14 +86,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SSID",
         help=f"store the network to join; its password is asked for, or read from {wifi.VARIABLE}",
     )
+    parser.add_argument(
+        "--mqtt-user",
+        metavar="USER",
+        help=f"store the broker's user; its password is asked for, or read from {mqtt.VARIABLE}",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.wifi is not None:
+    if args.wifi is not None or args.mqtt_user is not None:
         try:
             paths.find_board(args.board)
         except UserError:  # unquoted: it may be the password
-            raise UserError("no such board file; --wifi takes only the network's name") from None
+            raise UserError("no such board file; --wifi and --mqtt-user take only a name") from None
     board_file = boardfile.load(args.board)
     for warning in check_notes.warnings(board_file):
         print(f"Warning: {warning}")
@@ -143,12 +148,18 @@ def _secrets(args: argparse.Namespace, board_file: BoardFile) -> dict[str, bytes
         if board_file.description.wifi is None:
             raise UserError(f'--wifi needs the key "wifi" in {board_file.path.name}')
         secrets[wifi.PATH] = wifi.credentials(args.wifi)
+    if args.mqtt_user is not None:
+        if board_file.description.broker is None:
+            raise UserError(f'--mqtt-user needs the key "home_assistant" in {board_file.path.name}')
+        secrets[mqtt.PATH] = mqtt.credentials(args.mqtt_user)
     return secrets
 
 
 def _still_wrong(board: SerialTransport, board_file: BoardFile) -> Iterator[str]:
     if board_file.description.wifi and not board.fs_exists(wifi.PATH):
         yield "the board knows no Wi-Fi network. Flash again with --wifi SSID."
+    if board_file.description.broker and not board.fs_exists(mqtt.PATH):
+        yield "the board knows no user for the broker. If it needs one, add --mqtt-user USER."
     for shadow in ("/mpsled", "/mpsled.py", "/mpsled.mpy"):
         if board.fs_exists(shadow):
             yield f"{shadow} on the board hides the package. Remove it."
