@@ -1,5 +1,6 @@
 """What programs load, which decides their heap, and what `mpsled check` says of a board's."""
 
+import gc
 import json
 import os
 import re
@@ -51,7 +52,7 @@ def test_the_controller_is_seen_to_forget_its_set_up_and_leaves_no_trace(tmp_pat
     modules = loaded.of_controller(board_file).modules
     assert "mpsled.control.wifi" in modules and "mpsled.board.reader" not in modules
     assert before == {name: sys.modules[name] for name in sys.modules if name.startswith("mpsled.")}
-    assert (os.getcwd(), os.listdir(), sys.implementation.name) == (str(tmp_path), [], "cpython")
+    assert (os.getcwd(), os.listdir(), hasattr(gc, "threshold")) == (str(tmp_path), [], False)
 
 
 def test_data_is_counted_once_and_in_whole_blocks():

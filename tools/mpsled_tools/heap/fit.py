@@ -32,8 +32,8 @@ def estimate(program: loaded.Loaded) -> int:
 
 
 def needs_a_radio(board_file: BoardFile) -> bool:
-    streams = any(stream.protocol != "dmx" for stream in board_file.description.live)
-    return streams or "wifi" in board_file.values or "home_assistant" in board_file.values
+    board = board_file.description
+    return bool(board.wifi or board.broker or any(each.protocol != "dmx" for each in board.live))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Runs a program on the simulator with the package loaded afresh, and sees what it keeps."""
 
 import asyncio
+import gc
 import io
 import os
 import sys
@@ -13,7 +14,7 @@ from tempfile import TemporaryDirectory
 from types import SimpleNamespace
 
 from mpsled_sim import Sim, runtime
-from mpsled_tools import paths, wifi
+from mpsled_tools import paths, shows, wifi
 from mpsled_tools.boardfile import BoardFile
 from mpsled_tools.heap.objects import data_bytes
 from mpsled_tools.mpy import compile_file
@@ -65,6 +66,9 @@ def of_controller(board_file: BoardFile) -> Loaded:
         return controller
 
     with simulated(lambda: wire_up(board_file)[0]), _scratch_folder():
+        for name, content in shows.files(board_file.shows).items():
+            Path(name[1:]).parent.mkdir(parents=True, exist_ok=True)
+            Path(name[1:]).write_bytes(content)
         Path("board.json").write_bytes(board_file.utf8)
         Path(wifi.PATH[1:]).write_text("network\npassword\n")
         return of_program(lambda: asyncio.run(play()))
@@ -110,18 +114,17 @@ def _compiled(module: str) -> tuple[int, list[str]]:
 def _fresh_package() -> Iterator[set[str]]:
     """Hide the package that is loaded, and gather the names of the modules that are imported.
 
-    Meanwhile the interpreter goes by MicroPython's name, as only there are modules forgotten.
+    Meanwhile `gc` has MicroPython's threshold(), as only then are set-up modules dropped.
     """
     ever: set[str] = set()
     spy = SimpleNamespace(find_spec=lambda name, *_: ever.add(name) if _is_ours(name) else None)
     hidden = {name: sys.modules.pop(name) for name in list(filter(_is_ours, sys.modules))}
-    interpreter = sys.implementation.name
     sys.meta_path.insert(0, spy)
-    sys.implementation.name = "micropython"
+    vars(gc)["threshold"] = lambda *_: -1
     try:
         yield ever
     finally:
-        sys.implementation.name = interpreter
+        del vars(gc)["threshold"]
         sys.meta_path.remove(spy)
         for name in list(filter(_is_ours, sys.modules)):
             del sys.modules[name]
