@@ -11,8 +11,10 @@ def gather(call):
     ring = array("H", bytes(2 * 1026))
     for n, word in enumerate(words):
         ring[2 + (1021 + n) % 1024] = word
-    call(ring, 2, 1021, len(words), (bytearray(8), bytearray(8), array("i", [999, 7, 7])))
+    for first, end in ((1, 3), (2, 9), (5, 9)):  # zones that the frame covers, enters and misses
+        counts = array("i", [999, first, end, 0, 0, 7, 7, 7])
+        call(ring, 2, 1021, len(words), (bytearray(end - first), bytearray(end - first), counts))
 
 
-def copy(call):
-    call(bytearray(6), bytes(numbers(9)), 2, 5)
+def pick(call):
+    call(bytearray(4), bytes(numbers(9)), array("H", [8, 0, 3, 4]), 4)

@@ -64,13 +64,23 @@ def test_full_frames_back_to_back_with_the_heap_locked(lamp, first, timing):
     assert lamp.play(wave) == ([first, 0x55, 0xAA, 0, 255, 0, 128, first], 2, 0)
 
 
-def test_a_short_frame_shows_at_the_break_and_not_before(lamp):
+def test_a_frame_shows_when_the_zones_slots_have_come_or_else_at_the_break(lamp):
     before = lamp.levels()
     assert lamp.play(waveform(b"\x07\x08", gap_us=2000)) == (before, 0, 0)
     assert lamp.play(BREAK) == ([7, 8, *before[2:]], 1, 0)
+    assert lamp.play(waveform(b"\x01\x02\x03\x04\x05")) == ([1, 2, 3, 4, *before[4:]], 1, 0)
 
 
 def test_another_start_code_and_a_framing_error_are_dropped(lamp):
     before = lamp.levels()
     noisy = waveform(b"\xff\xff") + [(0, 60), (1, 20)] + waveform(b"\xff")[2:]
     assert lamp.play(waveform(b"\xff" * 4, 0xCC) + noisy + BREAK) == (before, 0, 2)
+
+
+def test_after_a_soft_reset_and_after_close(lamp):
+    lamp.pico.soft_reset()
+    lamp.pico.run(LAMP)
+    for level in (1, 2, 3):
+        assert lamp.play(waveform([level] * 40), locked=False)[0][:4] == [level] * 4
+    lamp.pico.run(f"for _ in range(6): live.close(); head = live.add('dmx', 'head', pin={PIN})")
+    assert lamp.play(waveform([9] * 40), locked=False)[0][:4] == [9] * 4

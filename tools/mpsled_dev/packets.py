@@ -16,6 +16,7 @@ def sacn(
     priority: int = 100,
     options: int = 0,
     start_code: int = 0,
+    sync: int = 0,
 ) -> bytes:
     """An E1.31 data packet. `source` fills the CID."""
 
@@ -23,7 +24,7 @@ def sacn(
         return pack(">H", 0x7000 | len(content) + 2) + content
 
     dmp = layer(pack(">BBHHHB", 2, 0xA1, 0, 1, len(slots) + 1, start_code) + slots)
-    framing = pack(">I64sBHBBH", 2, b"test", priority, 0, sequence & 0xFF, options, universe)
+    framing = pack(">I64sBHBBH", 2, b"test", priority, sync, sequence & 0xFF, options, universe)
     root = pack(">I", 4) + bytes([source] * 16)
     return pack(">HH12s", 16, 0, b"ASC-E1.17") + layer(root + layer(framing + dmp))
 
@@ -32,6 +33,10 @@ def artnet(slots: bytes, sequence: int = 0, universe: int = 0) -> bytes:
     """An ArtDmx packet."""
     header = b"Art-Net\0\x00\x50\x00\x0e" + pack("<BBH", sequence & 0xFF, 0, universe)
     return header + pack(">H", len(slots)) + slots
+
+
+def art_sync() -> bytes:
+    return b"Art-Net\0\x00\x52\x00\x0e\0\0"
 
 
 def art_poll(bottom: int | None = None, top: int = 0) -> bytes:

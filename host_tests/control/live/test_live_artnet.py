@@ -1,5 +1,7 @@
 """The rules of Art-Net 4."""
 
+import sys
+
 import pytest
 from live_rig import BENEATH, DESK, OTHER, Lamp
 
@@ -40,7 +42,6 @@ def test_the_first_sender_keeps_the_stream_until_it_lapses(sim):
 
 def test_other_opcodes_are_passed_over(sim):
     lamp = Lamp(sim, "artnet")
-    lamp.send(b"Art-Net\0\x00\x52\x00\x0e\0\0")  # ArtSync
     assert lamp.send(flat(9).replace(b"\x00\x50", b"\x00\x51")) == [BENEATH] * 4  # ArtNzs
     assert lamp.send(flat(9)) == [9] * 4 and lamp.counts() == (1, 0)
 
@@ -72,6 +73,18 @@ def test_each_universe_has_a_reply_if_the_poll_is_for_it(sim):
         (art_poll(6, 9), []),
     ]:
         assert [(reply[190], reply[211]) for reply in replies(lamp, poll)] == ports
+
+
+def test_a_poll_that_finds_no_memory_for_the_replies_does_no_harm(sim, monkeypatch):
+    class Full:
+        def __getattr__(self, name):
+            raise MemoryError
+
+    lamp = Lamp(sim, "artnet")
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, "mpsled.control.live.replies", Full())
+        assert replies(lamp, art_poll()) == []
+    assert len(replies(lamp, art_poll())) == 1
 
 
 def test_a_reply_that_cannot_be_sent_does_no_harm(sim):

@@ -45,6 +45,19 @@ def test_a_second_sender_waits_and_inherits_nothing_unpushed(lamp):
     assert lamp.send(ddp(b"\x03", flags=0), OTHER) == [3, 1, 1, 1]
 
 
+@pytest.mark.parametrize("id", [0, 1, 255])
+def test_the_destinations_that_mean_the_display(lamp, id):
+    assert lamp.send(ddp(b"\x01\x02\x03\x04", id=id)) == [1, 2, 3, 4]
+
+
+def test_an_empty_push_may_come_from_another_port_but_not_another_computer(lamp):
+    lamp.send(ddp(b"\x01" * 4))
+    lamp.send(ddp(b"\x02" * 4, flags=0))
+    assert lamp.send(ddp(b""), OTHER) == [1] * 4
+    assert lamp.send(ddp(b"\x09" * 4), (DESK[0], 7)) == [1] * 4  # another program's own
+    assert lamp.send(ddp(b""), (DESK[0], 8)) == [2] * 4
+
+
 def test_a_timecode_is_skipped(lamp):
     assert lamp.send(ddp(b"\x01\x02\x03\x04", flags=PUSH | TIMECODE)) == [1, 2, 3, 4]
 
@@ -52,7 +65,7 @@ def test_a_timecode_is_skipped(lamp):
 @pytest.mark.parametrize(
     "packet",
     [
-        *(ddp(b"\xff" * 4, id=id) for id in (0, 246, 250, 251, 254)),
+        *(ddp(b"\xff" * 4, id=id) for id in (2, 246, 250, 251, 254)),
         *(ddp(b"\xff" * 4, flags=flags) for flags in (STORAGE, REPLY, REPLY | QUERY, 0x80)),
         ddp(b"\xff" * 4, 0xFFFFFFFF),
         ddp(b""),

@@ -3,6 +3,8 @@
 import pytest
 from live_rig import BENEATH, Lamp
 
+from mpsled.control.live.dmx import running
+from mpsled_sim.pio import rp2
 from mpsled_sim.pio.desk import waveform
 
 BREAK = waveform(b"")[:2]
@@ -15,6 +17,11 @@ def play(lamp, *waves):
         desk.drive(wave)
     lamp.run((desk.free_us - lamp.sim.now_us) / 1000 + 14)
     return lamp.mid()
+
+
+@pytest.fixture(autouse=True)
+def power_on():
+    running.clear()
 
 
 @pytest.fixture
@@ -39,10 +46,27 @@ def test_a_full_frame_shows_as_soon_as_it_ends(sim, timing):
     assert lamp.counts() == (1, 0)
 
 
-def test_a_short_frame_ends_at_the_next_break_and_leaves_other_slots(lamp):
-    assert play(lamp, waveform(b"\x01\x02\x03\x04")) == EFFECT
+def test_a_frame_shows_when_the_zones_slots_have_come(lamp):
+    for level in (200, 100, 0):
+        assert play(lamp, waveform([level] * 24)) == [level] * 4
+        lamp.run(780)
+    assert lamp.counts() == (3, 0)
+
+
+def test_a_frame_that_ends_within_the_zone_waits_for_the_break_only_the_first_time(lamp):
+    play(lamp, waveform(b"\x01\x02\x03\x04"))
     assert play(lamp, waveform(b"\x05\x06", gap_us=30_000)) == [1, 2, 3, 4]
     assert play(lamp, BREAK) == [5, 6, 3, 4]
+    assert play(lamp, waveform(b"\x07\x08")) == [7, 8, 3, 4]
+    assert play(lamp, waveform(b"\x09" * 4, gap_us=5000), BREAK) == [9] * 4
+
+
+def test_frames_that_end_before_the_zone_are_no_signal_and_are_mentioned(sim, capsys):
+    lamp = Lamp(sim, "dmx", pin=9, address=200)
+    assert play(lamp, *[waveform(b"\xff" * 192)] * 4) == EFFECT and lamp.counts() == (0, 3)
+    assert capsys.readouterr().out.splitlines()[1:] == [
+        "mpsled: DMX to mid: pin 9 sends 192 slots, but this board listens from 200"
+    ]
 
 
 def test_a_frame_that_began_before_we_listened_is_not_shown(lamp):
@@ -86,7 +110,7 @@ def test_an_overrun_drops_only_what_it_spoilt(sim, lamp):
         sim.dmx(9).send([level] * 512)
     sim.advance(50)
     lamp.live.update()
-    assert lamp.mid() == [2] * 4 and lamp.counts() == (1, 1)
+    assert lamp.mid() == [3] * 4 and lamp.counts() == (2, 1)
     assert play(lamp) == [4] * 4 and lamp.counts() == (3, 1)
 
 
@@ -94,7 +118,7 @@ def test_dma_is_started_again_when_its_count_runs_out(sim, monkeypatch):
     monkeypatch.setattr("mpsled.control.live.dmx._TRANSFERS", 1300)
     lamp = Lamp(sim, "dmx", pin=9)
     assert play(lamp, *(waveform([level] * 512) for level in (1, 2, 3, 4))) == [4] * 4
-    assert lamp.stream.taken == 3
+    assert lamp.stream.taken == 4
 
 
 def test_zones_share_a_line_and_lines_have_a_machine_each(sim, lamp):
@@ -105,6 +129,53 @@ def test_zones_share_a_line_and_lines_have_a_machine_each(sim, lamp):
     sim.dmx(10).drive(waveform(b"\x09") + BREAK)
     play(lamp, waveform(b"\x01\x02\x03\x04\x05"), BREAK)
     assert lamp.levels()[:8] == [5, 9, BENEATH, BENEATH, 1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("in_use", [0, 1])
+def test_dma_that_a_soft_reset_left_running_does_no_harm(sim, in_use):
+    other = rp2.DMA() if in_use else None  # so that the line has another channel afterwards
+    lamp = Lamp(sim, "dmx", pin=9)
+    play(lamp, waveform(b"\x63" * 300))
+    lamp.player.release(lamp.stream)
+    rp2.soft_reset()
+    running.clear()
+    lamp.live = type(lamp.live)(lamp.player)
+    lamp.live.add("dmx", "mid", pin=9)
+    assert [play(lamp, waveform([level] * 100))[0] for level in range(1, 9)] == list(range(1, 9))
+    del other
+
+
+def test_close_gives_back_the_channel_the_machine_and_the_programs_room(sim, lamp):
+    for level in range(1, 15):
+        lamp.live.close()
+        assert not rp2.PIO(1).programs and not rp2.StateMachine(7).active()
+        lamp.live.add("dmx", "mid", pin=9)
+        assert play(lamp, waveform([level] * 4)) == [level] * 4
+
+
+def test_eight_lines_fit_and_a_ninth_is_refused_and_takes_nothing(sim, lamp):
+    for pin in range(10, 17):
+        lamp.live.add("dmx", "mid", pin=pin)
+    for _ in range(5):
+        with pytest.raises(OSError, match="free PIO state machine"):
+            lamp.live.add("dmx", "mid", pin=17)
+    assert play(lamp, waveform(b"\x09" * 4)) == [9] * 4
+
+
+@pytest.mark.parametrize("pins", [(32,), (47, 9), (9, 40), (20, 33, 34)])
+def test_every_pin_of_an_rp2350b_receives(sim, pins):
+    sim.gpios = 48
+    lamp = Lamp(sim)
+    for _ in range(2):  # a block stays where it was moved
+        for i, pin in enumerate(pins):
+            lamp.live.add(
+                "dmx", lamp.panel.zones.get(f"z{i}") or lamp.panel.add_zone(f"z{i}", i), pin=pin
+            )
+            sim.dmx(pin).send([pin])
+        lamp.run(40)
+        assert lamp.levels()[: len(pins)] == list(pins)
+        lamp.live.close()
+        pins = pins[::-1]
 
 
 @pytest.mark.parametrize("sim", ["esp32"], indirect=True)

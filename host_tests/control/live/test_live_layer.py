@@ -45,10 +45,14 @@ def test_slots_that_a_short_packet_lacks_keep_their_value(sim, protocol):
     assert lamp.send(levels(protocol, b"\x01\x02", 5) + b"\xff\xff") == [1, 2, 3, 4]  # padded
 
 
-def test_pixels_come_in_rgb_order_whatever_their_wiring(sim):
+@pytest.mark.parametrize("zone", ["ring", None])
+@pytest.mark.parametrize("in_pieces", [False, True])
+def test_pixels_come_in_rgb_order_whatever_their_wiring(sim, zone, in_pieces):
     lamp = Lamp(sim)
     lamp.panel.add_zone("ring", "0-5", order="GRB")
-    lamp.live.add("ddp", "ring")
+    lamp.live.add("ddp", zone)
+    if in_pieces:
+        lamp.live.add("sacn", "mid")
     lamp.send(packets.ddp(bytes((1, 2, 3, 4, 5, 6))), port=4048)
     assert lamp.levels()[:6] == [2, 1, 3, 5, 4, 6]
 
@@ -111,10 +115,12 @@ def test_a_signal_that_returns_during_the_fade_shows_at_once_and_stays(sim):
 def test_a_lost_stream_uncovers_one_that_has_a_signal(sim, on_loss):
     lamp = Lamp(sim, "artnet")
     lamp.live.add("ddp", None, on_loss=on_loss, timeout_ms=100)
-    lamp.send(packets.artnet(b"\x09" * 4))
+    lamp.send(packets.artnet(b"\x08" * 4))
     assert lamp.send(packets.ddp(b"\xc8" * 16), port=4048) == [200] * 4
+    assert lamp.send(packets.artnet(b"\x09" * 4)) == [200] * 4
     lamp.run(700)
-    assert lamp.mid() == [9] * 4
+    rest = {"effects": BENEATH, "hold": 200, "dark": 0}[on_loss]
+    assert lamp.levels() == [rest] * 4 + [9] * 4 + [rest] * 8
 
 
 @pytest.mark.parametrize("protocol", ["sacn", "artnet"])
@@ -247,6 +253,12 @@ def test_close_frees_the_port_and_the_zone(sim, on_loss):
         ("sacn", {"universe": 0}, "universe must be"),
         ("sacn", {"address": 498}, "slot 513"),
         ("artnet", {"address": 482, "bits": 16}, "slot 513"),
+        ("sacn", {"address": 498}, "give slots_per_universe"),
+        ("sacn", {"slots_per_universe": 511}, "slots_per_universe must be"),
+        ("sacn", {"slots_per_universe": 510, "address": 511}, "address must be"),
+        ("sacn", {"slots_per_universe": 512, "address": 500, "bits": 16}, "must be odd"),
+        ("sacn", {"slots_per_universe": 512, "address": 500, "universe": 63_999}, "end in 64000"),
+        ("ddp", {"slots_per_universe": 512}, "slots_per_universe"),
         ("artnet", {"bits": 12}, "bits must be"),
         ("ddp", {"universe": 1}, "universe"),
         ("ddp", {"allow": "desk.local"}, "allow must be"),
@@ -280,11 +292,15 @@ def test_a_network_that_is_off_is_mentioned_once(sim, capsys):
 
 
 @each_protocol
-def test_a_stream_comes_back_after_the_player_was_stopped(sim, protocol):
+def test_stopping_the_player_spares_a_stream_until_it_is_closed(sim, protocol):
     lamp = Lamp(sim, protocol)
     lamp.send(levels(protocol, b"\x01\x02\x03\x04", 1))
     lamp.player.stop()
+    lamp.run(40)
+    assert lamp.mid() == [1, 2, 3, 4]
     assert lamp.send(levels(protocol, b"\x05\x06\x07\x08", 2)) == [5, 6, 7, 8]
+    lamp.live.close()
+    assert not lamp.player.held and not lamp.player.playing(lamp.stream)
 
 
 @each_protocol

@@ -86,8 +86,8 @@ def test_sources_rank_by_priority_and_then_by_who_came_first(lamp):
     assert lamp.send(flat(2, 0, source=2)) == [1] * 4
     assert lamp.send(flat(3, 0, source=3, priority=101)) == [3] * 4
     assert lamp.send(flat(1, 1, source=1)) == [3] * 4
-    lamp.send(flat(0, 1, source=3, options=TERMINATED))
-    assert lamp.send(flat(2, 1, source=2)) == [3] * 4  # no effect shows in between
+    assert lamp.send(flat(0, 1, source=3, options=TERMINATED)) == [1] * 4
+    assert lamp.send(flat(2, 1, source=2)) == [1] * 4
     assert lamp.send(flat(1, 2, source=1)) == [1] * 4
     lamp.send(flat(1, 3, source=1, priority=99))
     assert lamp.send(flat(2, 2, source=2)) == [2] * 4
@@ -107,6 +107,71 @@ def test_a_crowd_of_sources_shuts_out_neither_the_first_nor_a_higher(lamp):
     for source in range(1, 30):
         assert lamp.send(flat(source, source=source)) == [1] * 4
     assert lamp.send(flat(99, source=99, priority=101)) == [99] * 4
+
+
+def test_a_source_that_lacks_our_slots_does_not_count(sim, capsys):
+    lamp = Lamp(sim, "sacn", address=101)
+    for level in range(1, 9):
+        lamp.send(sacn(bytes(24), level, source=2, priority=150))
+        assert lamp.send(sacn(bytes([level] * 104), level)) == [level] * 4
+    assert capsys.readouterr().out.count("sends 24 slots, but this board listens from 101") == 1
+
+
+def by_address(priorities, sequence, source=2):
+    return sacn(bytes(priorities), sequence, source=source, start_code=0xDD)
+
+
+@pytest.mark.parametrize("priorities", [[100, 100, 0, 0, 0, 0, 100], [100, 100]])
+def test_a_desk_that_leaves_our_slots_unpatched_does_not_count(sim, priorities):
+    lamp = Lamp(sim, "sacn", address=3)
+    for second in range(4):
+        lamp.send(by_address(priorities, 2 * second))
+        assert lamp.send(sacn(bytes(512), 2 * second + 1, source=2, priority=200)) == EFFECT
+        lamp.run(950)
+    assert lamp.send(sacn(b"\x09" * 6, priority=0)) == [9] * 4
+
+
+def test_unpatching_ends_the_signal_and_patching_or_giving_up_priorities_starts_it(lamp):
+    assert lamp.send(flat(9, 1, source=2)) == [9] * 4
+    lamp.send(by_address([0] * 4, 2))
+    lamp.run(30)
+    assert lamp.send(flat(0, 3, source=2)) == EFFECT
+    lamp.send(by_address([0, 0, 0, 1], 4))
+    assert lamp.send(flat(8, 5, source=2)) == [8] * 4
+    lamp.send(by_address([0] * 4, 6))
+    for sequence in (7, 8, 9):
+        lamp.run(900)
+        shown = lamp.send(flat(7, sequence, source=2))
+    assert shown == [7] * 4
+
+
+def test_priorities_by_address_rank_a_source_and_alone_keep_no_signal_alive(lamp):
+    lamp.send(flat(1, priority=120))
+    lamp.send(by_address([0, 150, 0, 0], 0))
+    assert lamp.send(flat(2, 1, source=2)) == [2] * 4
+    for sequence in (2, 3, 4):
+        lamp.run(900)
+        lamp.send(by_address([150] * 4, sequence))
+    assert lamp.mid() == EFFECT
+
+
+def test_close_leaves_the_groups_however_often_they_were_joined(sim):
+    lamp = Lamp(sim, "sacn", universe=7)
+    sim.network.soft_reset()
+    for universe in range(7, 20):
+        live = type(lamp.live)(lamp.player)
+        for zone in ("mid", None):  # each add() joins afresh
+            live.add("sacn", zone, universe=universe)
+            live.update()
+        assert sim.network.groups == [f"239.255.0.{universe}"]
+        live.close()
+    assert not sim.network.groups
+
+
+@pytest.mark.parametrize("sim", ["esp32"], indirect=True)
+def test_an_esp32_cannot_leave_a_group_and_closes_all_the_same(sim):
+    Lamp(sim, "sacn").live.close()
+    assert sim.network.groups == ["239.255.0.1"] and not sim.network.sockets
 
 
 def test_multicast_is_joined_again_after_the_radio_was_off(sim):

@@ -12,11 +12,12 @@ from pathlib import Path
 import pyartnet
 import pytest
 import sacn
-from live_rig import BENEATH
+from live_rig import BENEATH, Lamp
 from stupidArtnet import StupidArtnet
 
 from mpsled_dev import ROOT
 from mpsled_dev.unix_tests import MICROPYTHON, MISSING
+from mpsled_sim import Sim
 
 HOME = "127.0.0.1"
 PATIENCE_S = 60
@@ -97,6 +98,35 @@ def test_pyartnet_with_16_bits_in_short_packets(start, protocol, node, universe)
             return await asyncio.to_thread(lamp.lights_until, [0x12, 0, 255, 0])
 
     assert asyncio.run(main())[-1] == [0x12, 0, 255, 0]
+
+
+@pytest.mark.parametrize(
+    "protocol, node, universe",
+    [("artnet", pyartnet.ArtNetNode, 0), ("sacn", pyartnet.SacnNode, 1)],
+)
+def test_each_run_of_a_short_pyartnet_script_shows(protocol, node, universe):
+    """Its packets go to a real socket, and on to the lamp in virtual time, from the same port."""
+
+    async def script(level, port):
+        async with node.create(HOME, port, source_ip=HOME) as sender:
+            channels = sender.add_universe(universe).add_channel(start=1, width=4)
+            channels.set_values([level] * 4)
+            return await asyncio.to_thread(real.recvfrom, 1000)
+
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as real:
+        real.bind((HOME, 0))
+        real.settimeout(PATIENCE_S)
+        runs = [asyncio.run(script(level, real.getsockname()[1])) for level in range(50, 251, 50)]
+    with Sim() as sim:
+        lamp, seen = Lamp(sim, protocol, fade_ms=0), []
+        for packet, source in runs:
+            seen.append(lamp.send(packet, source)[0])
+            lamp.run(1486)
+            seen.append(lamp.mid()[0])
+    if protocol == "artnet":
+        assert seen == [50, 50, 100, 100, 150, 150, 200, 200, 250, 250]
+    else:  # each run is a new source, which waits until the one before has lapsed
+        assert seen == [50, 50, 50, 100, 100, 150, 150, 200, 200, 250]
 
 
 def test_stupid_artnet_with_no_sequence_and_with_sync(start):

@@ -7,11 +7,12 @@ from functools import cache, partial
 from statistics import mean
 from typing import Any
 
-from mpsled_dev import packets
+from mpsled_dev import ROOT, packets
 from mpsled_dev.bench_rig import TIMEOUT_S, Bench, Job, Row, as_files, tail_light
 from mpsled_dev.pico import Pico
 from mpsled_dev.pico_dmx import drive
 from mpsled_sim.pio.desk import waveform
+from mpsled_tools.mpy import Target, build_file
 
 PIN = 22
 FRAMES = 14
@@ -104,4 +105,14 @@ def follow(protocol: str, bench: Bench) -> Iterator[Row]:
     yield Row("- of that, a step in the size of MicroPython's table of names", step, "kB")
 
 
+def example(bench: Bench) -> Iterator[Row]:
+    script = build_file(ROOT / "firmware/examples/follow_stream.py", Target("armv6m"))[1]
+    with bench.pico(
+        {"follow_stream.mpy": script, "packet": packets.sacn(bytes(range(256)))}
+    ) as pico:
+        heap = re.findall(r"example_b (\d+)", pico.run("import stream_example", TIMEOUT_S))
+    yield Row("Heap, `follow_stream.py` with a signal", int(heap[0]), "kB", 90_000)
+
+
 JOBS: dict[str, Job] = {f"live_{name}": partial(follow, name) for name in (*packets.PORTS, "dmx")}
+JOBS["live_example"] = example

@@ -61,6 +61,7 @@ class Bridge:
         self._address = address
         self._ports = ports
         self._sockets: dict[int, list[socket.socket]] = {}  # the port's own, then its groups'
+        self._joined: list[tuple[int, str]] = []
         self._peer = ""
         self._epoch_us = self._wall_us() - lan.clock.now_us
         self._pace()
@@ -76,6 +77,8 @@ class Bridge:
     def join(self, port: int, group: str) -> None:
         if self._address.startswith("127."):
             return  # nothing but unicast from this computer is to get in
+        if (port, group) in self._joined:
+            return  # the board has left it in between, which the computer never does
         sockets = self._sockets[port]
         member = sockets[0]
         if self._address != _ANY and sys.platform != "win32":
@@ -83,6 +86,7 @@ class Bridge:
             member = _open(group, self._ports.get(port, port))
             sockets.append(member)
         member.setsockopt(0, _IP_ADD_MEMBERSHIP, _packed(group) + _packed(self._address))
+        self._joined.append((port, group))
 
     def receive(self, port: int) -> None:
         """Hand the board one datagram, if one waits."""

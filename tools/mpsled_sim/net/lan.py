@@ -37,6 +37,7 @@ class Network:
         self.hostname = "micropython"
         self.power_saving = True
         self.groups: list[str] = []
+        self.joins: dict[str, int] = {}  # how often each of those has been joined
         self.attempts = 0  # counts joins begun and called off
 
         self.sockets: list[socket] = []
@@ -67,6 +68,12 @@ class Network:
         self.active = False
         self.free_groups += len(self.groups)
         self.groups = []
+
+    def soft_reset(self) -> None:
+        """Close the board's sockets. Its link and its multicast groups stay."""
+        self.sockets.clear()
+        while self.streams:
+            self.streams[0].discard()
 
     def lose(self) -> None:
         """Take the access point away, until `in_range` is set again."""

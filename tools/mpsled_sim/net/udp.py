@@ -1,6 +1,6 @@
 """Stands in for `usocket` and `uselect`: UDP sockets with the flaws of the ports' own."""
 
-from errno import EADDRINUSE, EAGAIN, EBADF, EHOSTUNREACH, ENOMEM
+from errno import EADDRINUSE, EAGAIN, EBADF, EHOSTUNREACH, EINVAL, ENOMEM
 
 from ..runtime import current_sim, os_error, relock_heap, unlock_heap
 
@@ -19,6 +19,13 @@ POLLIN = 1
 
 _RP2_SOCKETS = 3  # of lwIP's 5, after those of DHCP and mDNS
 _READ_US = 100  # so that a loop that reads for ever lets a flood go on
+_IP_DROP_MEMBERSHIP = 0x401
+
+
+def __getattr__(name: str) -> int:
+    if name == "IP_DROP_MEMBERSHIP" and current_sim().rp2:  # an ESP32 cannot leave a group
+        return _IP_DROP_MEMBERSHIP
+    raise AttributeError(name)
 
 
 class socket:
@@ -55,19 +62,27 @@ class socket:
         self._blocking = blocking
 
     def setsockopt(self, level: int, option: int, value: bytes) -> None:
-        """Only joins a group. That needs the radio, and outlasts the socket."""
+        """Only joins or leaves a group. Joins need the radio, add up, and outlast the socket."""
         lan = self._lan
-        if (level, option, len(value)) != (IPPROTO_IP, IP_ADD_MEMBERSHIP, 8):
+        leaves = lan.rp2 and option == _IP_DROP_MEMBERSHIP
+        if (level, len(value)) != (IPPROTO_IP, 8) or not (leaves or option == IP_ADD_MEMBERSHIP):
             raise ValueError
         group = ".".join(str(byte) for byte in value[:4])
         if group in lan.groups:
+            lan.joins[group] += -1 if leaves else 1
+            if not lan.joins[group]:
+                lan.groups.remove(group)
+                lan.free_groups += 1
             return
+        if leaves:
+            raise os_error(EINVAL)
         if not lan.active or not lan.free_groups:
             raise os_error(ENOMEM if lan.active else EHOSTUNREACH)
         if lan.real and self.port:
             lan.real.join(self.port, group)
         lan.free_groups -= 1
         lan.groups.append(group)
+        lan.joins[group] = 1
 
     def readable(self) -> bool:
         """Whether a datagram waits. A board's socket tells that only to poll()."""

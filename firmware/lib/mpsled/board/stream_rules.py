@@ -17,11 +17,12 @@ SHARED: "dict[str, Any]" = {
 }
 # Each protocol's own options. A still Art-Net picture may be repeated only every 4 s.
 PROTOCOLS: "dict[str, dict[str, Any]]" = {
-    "sacn": {"universe": 1, "timeout_ms": 2500, "allow": None},
-    "artnet": {"universe": 0, "timeout_ms": 10_000, "allow": None},
+    "sacn": {"universe": 1, "timeout_ms": 2500, "allow": None, "slots_per_universe": None},
+    "artnet": {"universe": 0, "timeout_ms": 10_000, "allow": None, "slots_per_universe": None},
     "ddp": {"timeout_ms": 2500, "allow": None},
     "dmx": {"pin": None, "timeout_ms": 1250},
 }
+SLOTS_PER_UNIVERSE = (510, 512)
 ON_LOSS = ("effects", "hold", "dark")
 # The lowest and the highest.
 LIMITS = {"fade_ms": [0, 60_000], "timeout_ms": [100, 3_600_000]}
@@ -52,14 +53,30 @@ def complete(protocol: str, channels: int, given: "dict[str, Any]") -> "dict[str
         whole("pin", options["pin"], 0, 47)
     if options.get("allow") is not None:
         options["allow"] = _addresses(options["allow"])
-    slots = slots_of(protocol)
-    last = whole("address", options["address"], 1, slots) + channels * options["bits"] // 8 - 1
-    if last > slots:
-        raise ValueError(
-            f"address {options['address']} puts the last of {channels} channels of "
-            + f"{options['bits']} bits at slot {last}, and a universe ends at {slots}"
-        )
+    _fit(protocol, channels, options)
     return options
+
+
+def _fit(protocol: str, channels: int, options: "dict[str, Any]") -> None:
+    slots, spans = slots_of(protocol), options.get("slots_per_universe")
+    if spans is not None:
+        slots = whole("slots_per_universe", spans, 510, 512)
+        pick("slots_per_universe", slots, SLOTS_PER_UNIVERSE)
+    address, bits = whole("address", options["address"], 1, slots), options["bits"]
+    last = address + channels * bits // 8 - 1
+    if last <= slots:
+        return
+    if spans is None:
+        raise ValueError(
+            f"address {address} puts the last of {channels} channels of {bits} bits at slot "
+            + f"{last}, and a universe ends at {slots}"
+            + (": to go on in the next, give slots_per_universe" if protocol in UNIVERSES else "")
+        )
+    if bits == 16 and not address % 2:
+        raise ValueError(f"address {address} must be odd, or a channel lies in two universes")
+    end, top = options["universe"] + (last - 1) // slots, UNIVERSES[protocol][1]
+    if end > top:
+        raise ValueError(f"universe {options['universe']} makes the zone end in {end}, past {top}")
 
 
 def _addresses(allow: object) -> "list[str]":

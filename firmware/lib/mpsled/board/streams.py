@@ -4,7 +4,7 @@ from micropython import const
 
 from .description import Record
 from .keys import NESTED, OPTION, PIN, Key
-from .stream_rules import ON_LOSS, PROTOCOLS, SHARED, complete
+from .stream_rules import ON_LOSS, PROTOCOLS, SHARED, SLOTS_PER_UNIVERSE, complete
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -16,7 +16,12 @@ if TYPE_CHECKING:
 MOST_STREAMS = 16
 WIFI = {"hostname": Key("text", "mpsled")}
 
-_OWN_CHECKS = {"pin": PIN, "allow": NESTED, "on_loss": Key("choice", choices=ON_LOSS)}
+_OWN_CHECKS = {
+    "pin": PIN,
+    "allow": NESTED,
+    "on_loss": Key("choice", choices=ON_LOSS),
+    "slots_per_universe": Key("choice", choices=SLOTS_PER_UNIVERSE),
+}
 # By the stream's "protocol".
 STREAMS = {
     protocol: dict(

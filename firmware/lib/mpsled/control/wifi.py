@@ -4,30 +4,20 @@ from time import ticks_diff, ticks_ms
 
 from micropython import const
 
+from ..memory import SetUp
+
 _LOOK_MS = const(250)
 _ATTEMPT_MS = const(15_000)
 
 
-def _from_file() -> "tuple[str, str]":
-    """wifi.txt holds the network's name, then the password, a line each."""
-    advice = ": run mpsled flash --wifi SSID"
-    try:
-        with open("wifi.txt", "rb") as file:
-            lines = file.read(256).decode().replace("\r", "").split("\n") + [""]
-    except OSError:
-        raise OSError("Wi-Fi: there is no wifi.txt" + advice)
-    except UnicodeError:
-        raise OSError("Wi-Fi: wifi.txt is not UTF-8" + advice)
-    ssid = lines[0].replace("\ufeff", "")
-    if not _fit(ssid, lines[1]):
-        raise OSError("Wi-Fi: wifi.txt must hold a network's name and its password" + advice)
-    return ssid, lines[1]
+def _cause(status: int) -> str:
+    import network
 
-
-def _fit(ssid: object, password: object) -> bool:
-    if not (isinstance(ssid, str) and isinstance(password, str)):
-        return False
-    return 0 < len(ssid.encode()) <= 32 and len(password.encode()) <= 64
+    if status == network.STAT_NO_AP_FOUND:
+        return "it is not in range, or not on 2.4 GHz"
+    if status == network.STAT_WRONG_PASSWORD:
+        return "the password is wrong"
+    return "no answer; is the password right?"
 
 
 class WiFi:
@@ -38,39 +28,13 @@ class WiFi:
     """
 
     def __init__(self, ssid: "str | None" = None, password: str = "", hostname: str = "mpsled"):
-        try:
-            import network
+        with SetUp():
+            from .radio import switch_on
 
-            make = network.WLAN
-        except (ImportError, AttributeError):
-            raise OSError("Wi-Fi: this board or its firmware has none: use a Pico W or an ESP32")
-        if ssid is None:
-            ssid, password = _from_file()
-        elif not _fit(ssid, password):
-            raise ValueError("ssid must be a text of 1 to 32 bytes, and password one of up to 64")
-        if not isinstance(hostname, str) or not 0 < len(hostname) <= 32:
-            raise ValueError(f"hostname must be a text of 1 to 32 characters, not {hostname!r}")
-        network.hostname(hostname)
-        try:
-            self._wlan = wlan = make(network.STA_IF)
-            wlan.active(True)
-            # A dozing radio gets its packets in bursts. Switching it on resets this.
-            wlan.config(pm=wlan.PM_NONE)
-        except (OSError, RuntimeError, MemoryError) as error:
-            raise OSError(
-                f"Wi-Fi: the radio did not start ({error}). Most likely too little memory is "
-                + "left for it: switch it on earlier, or use a smaller board file"
-            )
+            self._wlan, self._ssid, self._password = switch_on(ssid, password, hostname)
         self.address: "str | None" = None
-        self._ssid, self._password = ssid, password
-        self._causes = {
-            network.STAT_NO_AP_FOUND: "it is not in range, or not on 2.4 GHz",
-            network.STAT_WRONG_PASSWORD: "the password is wrong",
-        }
         self._cause = ""
         self._began: "int | None" = None  # of the attempt under way
-        if wlan.isconnected() and wlan.config("ssid") != ssid:  # a link outlasts a soft reset
-            wlan.disconnect()
 
     def update(self) -> None:
         """Look after the link. Call it a few times a second."""
@@ -101,7 +65,7 @@ class WiFi:
                 wlan.connect(self._ssid, self._password)
             elif not 0 <= ticks_diff(ticks_ms(), self._began) < _ATTEMPT_MS:
                 self._began = None
-                self._explain(self._causes.get(wlan.status(), "no answer; is the password right?"))
+                self._explain(_cause(wlan.status()))
                 wlan.disconnect()
         except (OSError, RuntimeError) as error:
             self._explain(str(error))

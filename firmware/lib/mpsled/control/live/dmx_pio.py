@@ -1,13 +1,16 @@
 # The assembler supplies a program's names.
 # ruff: noqa: F821
 # mypy: disable-error-code="name-defined, call-overload"
-"""The PIO program that reads a DMX512 line, and a state machine to run it."""
+"""The PIO program that reads a DMX512 line, and what it takes to run it. Only for set-up."""
 
-from rp2 import PIO, StateMachine, asm_pio
+from machine import Pin
+from rp2 import DMA, PIO, StateMachine, asm_pio
+
+from .dmx import Dmx, running
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from machine import Pin
+    from typing import Any
 
 
 @asm_pio(in_shiftdir=PIO.SHIFT_RIGHT, fifo_join=PIO.JOIN_RX)
@@ -30,17 +33,50 @@ def _read_line() -> None:
     push()
 
 
-def claim(line: "Pin") -> "tuple[StateMachine, int]":
-    """A machine that is ready to start, and the DMA request of its receive FIFO.
-
-    Programs mostly take the first machines, so the search starts at the last.
-    """
+def open_line(pin: int) -> Dmx:
+    """Programs mostly take the first state machines, so the search starts at the last."""
+    line = Pin(pin, Pin.IN, Pin.PULL_UP)
+    program = running[0].program if running else _read_line  # a block needs it only once
+    dma = _channel()
     for number in range(7, -1, -1):
         try:
             machine = StateMachine(number)
-            if not machine.active():
-                machine.init(_read_line, freq=1_000_000, in_base=line, jmp_pin=line)
-                return machine, 4 + number % 4 + 8 * (number // 4)
+            if not machine.active() and _reach(PIO(number // 4), pin):
+                machine.init(program, freq=1_000_000, in_base=line, jmp_pin=line)
+                return Dmx(pin, number, machine, program, dma)
         except (ValueError, OSError):
-            pass  # the radio has it, or its block has no room for the program
-    raise OSError("wired DMX needs a free PIO state machine, with room for 12 instructions")
+            pass  # the radio has it, or its block has no room, or programs on pins out of reach
+    dma.close()
+    raise OSError(
+        f"wired DMX needs a free PIO state machine that can reach pin {pin}, "
+        + "with room for 12 instructions"
+    )
+
+
+def _reach(block: "Any", pin: int) -> bool:
+    """An RP2350B's block sees pins 0 to 31, or 16 to 47. Only an empty one can be moved."""
+    if not hasattr(block, "gpio_base"):
+        return pin < 32
+    base = Pin(0 if pin < 16 else 16)
+    if not 16 <= pin < 32 and block.gpio_base() != base:
+        block.gpio_base(base)
+    return True
+
+
+def _channel() -> "Any":
+    """A DMA channel, with all the free ones stopped.
+
+    Up to v1.26 a soft reset frees them and leaves them running. Such a one ignores its trigger,
+    and would write a line's words to where its ring once was.
+    """
+    free = []
+    try:
+        while True:
+            free.append(DMA())
+            free[-1].active(0)
+    except OSError:
+        if not free:
+            raise OSError("wired DMX needs a free DMA channel")
+    while len(free) > 1:
+        free.pop().close()
+    return free[0]

@@ -1,12 +1,12 @@
-"""Live: plays streams on a player while they have a signal."""
+"""Live: which of the streams that have a signal each channel shows, and what follows a loss."""
 
-from time import ticks_diff, ticks_ms
+from time import sleep_us, ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
 from ...light.effects import Solid
-from .ration import Ration
-from .stream import Stream
+from ...memory import SetUp
+from .stream import recent
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -15,152 +15,210 @@ if TYPE_CHECKING:
     from ...light.player import Player
     from ...light.zone import Zone
     from .dmx import Dmx
+    from .pieces import Piece, Span
+    from .stream import Stream
     from .udp import Listener
 
 _LOOK_MS = const(2)  # an rp2 socket may hold only one packet
+_BURST_LOOK_US = const(250)
 _FRAME_GAP_MS = const(10)  # faster streams would leave other tasks no time
+_LATELY_MS = const(2500)
 
 
-def _receiver(protocol: str, pin: int) -> "Listener | Dmx":
-    if protocol == "sacn":
-        from .sacn import Sacn
+class Ration:
+    """Keeps others from making the board print or reply without end.
 
-        return Sacn()
-    if protocol == "artnet":
-        from .artnet import ArtNet
+    It grants `burst` things at once, and then one every `period_ms`.
+    """
 
-        return ArtNet()
-    if protocol == "ddp":
-        from .ddp import Ddp
+    def __init__(self, burst: int, period_ms: int) -> None:
+        self.period_ms = period_ms
+        self._most_ms = burst * period_ms
+        self._due = 0  # when all that was granted will have been earned
 
-        return Ddp()
-    from .dmx import Dmx
+    def grant(self, now: int) -> bool:
+        owed = ticks_diff(self._due, now)
+        if not 0 <= owed <= self._most_ms:  # long ago, perhaps beyond a wrap of the ticks
+            owed = 0
+        owed += self.period_ms
+        if owed > self._most_ms:
+            return False
+        self._due = ticks_add(now, owed)  # type: ignore[type-var]
+        return True
 
-    return Dmx(pin)
+
+class Area:
+    """Channels that the same streams have. It plays one stream at a time on them.
+
+    Each of its `layers` is the effect that draws a `stream` here: the stream itself, or a Piece
+    if its zone reaches further. A layer is `ready` while its picture may be shown.
+    """
+
+    def __init__(self, player: "Player", layers: "list[Stream | Piece]") -> None:
+        self.player = player
+        self.layers = layers
+        self.top: "Stream | Piece | None" = None  # the one that shows, or was the last to
+        self.active = False  # that one has a signal
+        self.dark = Solid(0)
+
+    def update(self) -> None:
+        best = None
+        for layer in self.layers:
+            if layer.ready and (best is None or _above(layer.stream, best.stream)):
+                best = layer
+        if best is None:
+            if self.active and self.top is not None:
+                self.active = False
+                self._lose(self.top, self.top.stream.fade_ms)
+        elif best is not self.top or not self.active:
+            if self.top is not None and self.top is not best:
+                self.top.ready = False
+            self.top, self.active = best, True
+            self.play()
+
+    def play(self) -> None:
+        """Give the player what it should have here, whatever it has."""
+        self.close()
+        self.player.held.extend(self.layers + [self.dark])
+        top = self.top
+        if top is not None:
+            self.player.play(top, top.zone, priority=top.stream.priority)
+            if not self.active:
+                self._lose(top, 0)
+
+    def close(self) -> None:
+        held = self.player.held
+        for effect in self.layers + [self.dark]:
+            self.player.release(effect)
+            if effect in held:
+                held.remove(effect)
+
+    def _lose(self, top: "Stream | Piece", fade_ms: int) -> None:
+        if top.stream.on_loss == "effects":
+            self.player.release(top, fade_ms)
+        elif top.stream.on_loss == "dark":
+            self.player.play(self.dark, top.zone, fade_ms, priority=top.stream.priority)
+
+
+def _above(stream: "Stream", other: "Stream") -> bool:
+    if stream.priority == other.priority:
+        return stream.order > other.order
+    return stream.priority > other.priority
 
 
 class Live:
     """Light from sACN, Art-Net, DDP and DMX512. `streams` lists what add() has made."""
 
     def __init__(self, player: "Player") -> None:
-        self.streams: "list[Stream]" = []
+        self.streams: "list[Stream | Span]" = []
         self._player = player
-        self._active: "list[Stream]" = []  # in the order in which their signals came
         self._receivers: "list[Listener | Dmx]" = []
+        self._streams: "list[Stream]" = []  # with one for each universe of a Span
+        self._areas: "list[Area]" = []
         self._lines = Ration(16, 1000)
-        self._shown_ms = 0
-        self._frame_due = False
+        self._count = 0  # of the signals that have started
+        self._last = 0  # when a frame was shown
+        self._due = self._changed = False
 
-    def add(self, protocol: str, zone: "Zone | str | None" = None, **options: "Any") -> Stream:
+    def add(
+        self, protocol: str, zone: "Zone | str | None" = None, **options: "Any"
+    ) -> "Stream | Span":
         """Listen for a stream into a zone, or the whole panel. The options are a board file's.
 
         A board that cannot listen is an OSError.
         """
-        from ...board.stream_rules import complete
+        with SetUp():
+            from .setup import add
 
-        target = self._player.vet(Solid(), zone)
-        options = complete(protocol, len(target.channels), options)
-        key = protocol, options.get("pin", 0)
-        for receiver in self._receivers:
-            if receiver.key == key:
-                break
-        else:
-            receiver = _receiver(*key)
-            self._receivers.append(receiver)
-        name = receiver.name
-        if "universe" in options:
-            name += f" universe {options['universe']}"
-        stream = Stream(name if zone is None else f"{name} to {target.name}", target, options)
-        # A rehearsal, which shows nothing: loading the code would hold up the first packet.
-        self._player.play(stream, target, priority=stream.priority)
-        self._player.release(stream)
-        receiver.add(stream)
+            stream = add(self._player, self._receivers, self._areas, protocol, zone, options)
         self.streams.append(stream)
+        self._streams = [each for receiver in self._receivers for each in receiver.streams]
         return stream
 
     def update(self) -> None:
-        """Take in what has arrived, and show it. Never waits; call it every few milliseconds."""
+        """Take in what has arrived, and show it. Call it every few milliseconds."""
         now: int = ticks_ms()  # type: ignore[assignment]
         for receiver in self._receivers:
             receiver.receive(now)
-        self._follow_all(now)
-        if self._frame_due and not 0 <= ticks_diff(now, self._shown_ms) < _FRAME_GAP_MS:
-            self._frame_due = False
-            self._shown_ms = now
-            self._player.refresh()
+        self._show(now)
 
     async def run(self) -> None:
         """Update until cancelled, beside the player's run()."""
         from asyncio import sleep_ms
 
-        self._lift_active()  # in case the player was stopped meanwhile
+        for area in self._areas:
+            area.play()  # a controller that was interrupted has let go of them
         while True:
             self.update()
-            await sleep_ms(_LOOK_MS)
+            ms = _LOOK_MS
+            for receiver in self._receivers:
+                if receiver.crowded and ms:
+                    # An ESP32's asyncio sleeps for 10 ms at the least, and a burst takes less.
+                    sleep_us(_BURST_LOOK_US)
+                    ms = 0
+            await sleep_ms(ms)
 
     def close(self) -> None:
         """Stop listening, and give the zones back to their effects."""
         while self._receivers:
             self._receivers.pop().close()
-        self._active.clear()
-        while self.streams:
-            stream = self.streams.pop()
-            stream.active = False
-            self._player.release(stream)
-            self._undarken(stream)
+        while self._streams:
+            self._streams.pop().active = False
+        while self._areas:
+            self._areas.pop().close()
+        self.streams.clear()
 
-    def _follow_all(self, now: int) -> None:
-        for stream in self.streams:
-            if stream.fresh or stream.sender or stream.active:
-                self._follow(stream, now)
-
-    def _follow(self, stream: Stream, now: int) -> None:
+    def _follow(self, stream: "Stream", now: int) -> None:
+        stream.update(now)
         if stream.fresh:
-            stream.fresh = False
-            self._frame_due = True
-            if not stream.active:
-                self._start(stream, now)
-            elif not self._player.playing(stream):  # a program has stopped the player
-                self._lift_active()
-        elif not stream.sender:
-            self._lose(stream, now, "ended")
-        elif not 0 <= ticks_diff(now, stream.heard_ms) < stream.timeout_ms:
-            stream.sender = None
-            if stream.active:
-                self._lose(stream, now, "lost")
+            self._take(stream, now)
+        elif stream.active:
+            if not stream.address or not recent(now, stream.heard_ms, stream.timeout_ms):
+                self._lose(stream, now)
 
-    def _start(self, stream: Stream, now: int) -> None:
-        stream.active = True
-        self._active.append(stream)
-        self._undarken(stream)
-        self._player.play(stream, stream.zone, priority=stream.priority)
+    def _take(self, stream: "Stream", now: int) -> None:
+        stream.fresh = False
+        self._due = True
+        for layer in stream.layers:
+            if not layer.ready:
+                layer.ready = self._changed = True
+        if not stream.active:
+            stream.active = True
+            stream.order = self._count = self._count + 1
+            self._say(stream, "from " + (stream.address or "a sender that has left"), now)
+
+    def _lose(self, stream: "Stream", now: int) -> None:
+        stream.active, self._changed = False, True
+        for layer in stream.layers:
+            layer.ready = False
+        # What it hid comes back only if that has outlived it.
+        since = stream.heard_ms if stream.address else ticks_add(now, -_LATELY_MS)  # type: ignore[type-var]
+        for area in self._areas:
+            if area.top in stream.layers:
+                self._outdate(area, since)
+        how = "lost" if stream.address else "ended"
+        self._say(stream, f"{how} ({stream.taken} taken, {stream.dropped} dropped)", now)
+
+    def _outdate(self, area: Area, since: int) -> None:
+        for layer in area.layers:
+            if ticks_diff(layer.stream.heard_ms, since) <= 0:
+                layer.ready = False
+
+    def _say(self, stream: "Stream", text: str, now: int) -> None:
         if self._lines.grant(now):
-            print(f"mpsled: {stream}: signal from {stream.sender or 'a sender that has left'}")
+            print(f"mpsled: {stream}: signal {text}")
 
-    def _lose(self, stream: Stream, now: int, how: str) -> None:
-        stream.active = False
-        if stream in self._active:
-            self._active.remove(stream)
-        if stream.on_loss == "effects":
-            self._player.release(stream, stream.fade_ms)
-        else:
-            if stream.on_loss == "dark":
-                stream.dark = Solid(0)
-                self._player.play(
-                    stream.dark, stream.zone, stream.fade_ms, priority=stream.priority
-                )
-            self._lift_active()
-        if self._lines.grant(now):
-            print(
-                f"mpsled: {stream}: signal {how} ({stream.taken} taken, {stream.dropped} dropped)"
-            )
+    def _choose(self) -> None:
+        self._changed = False
+        for area in self._areas:
+            area.update()
 
-    def _undarken(self, stream: Stream) -> None:
-        if stream.dark:
-            self._player.release(stream.dark)
-            stream.dark = None
-
-    def _lift_active(self) -> None:
-        """Put the streams that have a signal above those that have none."""
-        for stream in self._active:
-            self._player.play(stream, stream.zone, priority=stream.priority)
+    def _show(self, now: int) -> None:
+        for stream in self._streams:
+            if stream.senders or stream.active or stream.fresh:
+                self._follow(stream, now)
+        if self._changed:
+            self._choose()
+        if self._due and not recent(now, self._last, _FRAME_GAP_MS):
+            self._due, self._last = False, now
+            self._player.refresh()

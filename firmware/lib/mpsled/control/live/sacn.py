@@ -1,20 +1,19 @@
-"""sACN (ANSI E1.31), by unicast and multicast. One source at a time; sync is ignored."""
-
-from time import ticks_diff
+"""sACN (ANSI E1.31), by unicast and multicast, with ETC's priorities by address."""
 
 from micropython import const
 
-from .udp import DONE, DROP, Listener, stale, word
+from .stream import recent
+from .udp import DONE, DROP, Listener, word
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .stream import Stream
+    from .stream import Sender, Stream
 
-_ROOT = b"\x00\x10\x00\x00ASC-E1.17\x00\x00\x00"
 _ROOT_VECTOR = const(18)
 _CID = const(22)
 _FRAMING_VECTOR = const(40)
 _PRIORITY = const(108)
+_SYNC_ADDRESS = const(109)  # 0 is none
 _SEQUENCE = const(111)
 _OPTIONS = const(112)
 _UNIVERSE = const(113)
@@ -22,98 +21,96 @@ _DMP_VECTOR = const(117)
 _COUNT = const(123)  # of slots, with the start code
 _START_CODE = const(125)
 _SLOTS = const(126)
+_SYNCED = const(45)  # in a sync packet, its address
 
 _PREVIEW = const(0x80)
 _TERMINATED = const(0x40)
+_BY_ADDRESS = const(0xDD)  # the start code of a priority for each slot
+_BY_ADDRESS_MS = const(2500)
 _TOP_PRIORITY = const(200)
-_LAPSE_MS = const(2500)
-_MOST_SOURCES = const(4)
-
-
-class _Source:
-    def __init__(self, cid: bytes) -> None:
-        self.cid = cid
-        self.priority = self.sequence = self.heard_ms = 0
+_SYNC_GROUPS = const(2)  # a board can join only six in all
 
 
 class Sacn(Listener):
-    def __init__(self) -> None:
-        super().__init__("sacn", "sACN", 5568, _SLOTS)
-        self._sources: "dict[Stream, list[_Source]]" = {}  # in the order in which they came
-        self._count = 0  # of slots in the packet in hand
-
-    def add(self, stream: "Stream") -> None:
-        self._sources[stream] = []
-        super().add(stream)
-
-    def joined(self) -> None:
-        for universe in self.universes:
-            group = bytes((239, 255, universe >> 8, universe & 0xFF, 0, 0, 0, 0))
-            try:
-                self.socket.setsockopt(0, self.sockets.IP_ADD_MEMBERSHIP, group)
-            except (OSError, ValueError, AttributeError) as error:  # v1.24.0; no socket just now
+    def start(self) -> None:
+        for universe in self.universes + [n for n in self.groups if n not in self.universes]:
+            error = self._join(universe)
+            if error and universe in self.universes:
                 print(f"mpsled: sACN universe {universe}: no multicast ({error!r}): send unicast")
 
+    def close(self) -> None:
+        while self.groups:
+            self._member(self.groups.pop(), "IP_DROP_MEMBERSHIP")
+        super().close()
+
     def parse(self, packet: bytes) -> int:
-        if not packet.startswith(_ROOT):
+        if not packet.startswith(b"\x00\x10\x00\x00ASC-E1.17\x00\x00\x00"):
             return DROP
         if packet.startswith(b"\0\0\0\x08", _ROOT_VECTOR):
-            return DONE  # sync or discovery
+            if packet.startswith(b"\0\0\0\x01", _FRAMING_VECTOR) and len(packet) > _SYNCED + 1:
+                return self.sync(word(packet, _SYNCED) or None)
+            return DONE  # discovery
         if (
             len(packet) >= _SLOTS
             and packet.startswith(b"\0\0\0\x04", _ROOT_VECTOR)
             and packet.startswith(b"\0\0\0\x02", _FRAMING_VECTOR)
             and packet.startswith(b"\x02\xa1", _DMP_VECTOR)
+            and 0 < word(packet, _COUNT) <= 513
         ):
-            self._count = word(packet, _COUNT) - 1
-            if 0 <= self._count <= 512:
-                return word(packet, _UNIVERSE)
+            return word(packet, _UNIVERSE)
         return DROP
 
     def offer(self, stream: "Stream", packet: bytes) -> bool:
-        sources = self._sources[stream]
-        if not stream.sender:
-            sources.clear()
-        source = self._find(sources)
-        if source and stale(packet[_SEQUENCE], source.sequence):
+        options = packet[_OPTIONS] & (_PREVIEW | _TERMINATED)
+        if options == _PREVIEW:
             return False
-        if packet[_OPTIONS] & _TERMINATED:
-            if source:
-                sources.remove(source)
-                if not sources:  # or else the light holds until another's next packet
-                    stream.sender = None
+        sender = stream.find(packet[_CID : _CID + 16], self.address)
+        if not sender.in_order(packet[_SEQUENCE], self.now):
+            return False
+        if options:
+            stream.remove(sender, self.now)
             return True
-        if packet[_START_CODE] or packet[_OPTIONS] & _PREVIEW or packet[_PRIORITY] > _TOP_PRIORITY:
+        return packet[_PRIORITY] <= _TOP_PRIORITY and self._use(stream, sender, packet)
+
+    def _use(self, stream: "Stream", sender: "Sender", packet: bytes) -> bool:
+        data = memoryview(packet)[_SLOTS : _START_CODE + word(packet, _COUNT)]
+        if packet[_START_CODE] == _BY_ADDRESS:
+            self._rank(stream, sender, data)
+        if packet[_START_CODE]:
             return False
-        if not source:
-            source = _Source(packet[_CID : _CID + 16])
-            sources.append(source)
-        source.priority, source.sequence = packet[_PRIORITY], packet[_SEQUENCE]
-        source.heard_ms = stream.heard_ms = self.now
-        if _leader(sources) is not source:
-            return False
-        return self.take(stream, _SLOTS, self._count)
+        if not recent(self.now, sender.patched_ms, _BY_ADDRESS_MS):
+            sender.priority = packet[_PRIORITY]
+        if sender.group != word(packet, _SYNC_ADDRESS):
+            self._expect(sender)
+        return self.take(stream, sender, data)
 
-    def _find(self, sources: "list[_Source]") -> "_Source | None":
-        """The packet's source, if it is known. Those that have lapsed are forgotten."""
-        found, at = None, len(sources)
-        while at:
-            at -= 1
-            if ticks_diff(self.now, sources[at].heard_ms) >= _LAPSE_MS:
-                del sources[at]
-            elif self.packet.startswith(sources[at].cid, _CID):
-                found = sources[at]
-        return found
+    def _rank(self, stream: "Stream", sender: "Sender", data: memoryview) -> None:
+        """A source has the highest priority that it gives any of our slots. 0 is none at all."""
+        data = data[stream.first : stream.first + len(stream.slots)]
+        sender.priority = min(_TOP_PRIORITY, max(data) if data else 0) or -1
+        sender.patched_ms = self.now
+        if not sender.ready:  # these alone keep no picture alive
+            stream.add(sender, self.now)
 
+    def _expect(self, sender: "Sender") -> None:
+        """A source names a new sync address. Its data waits only once a sync has come to that."""
+        group = word(self.packet, _SYNC_ADDRESS)
+        sender.group, sender.synced_ms = group, None
+        room = len(self.groups) < len(self.universes) + _SYNC_GROUPS
+        if room and 0 < group < 64_000 and group not in self.groups:
+            self._join(group)
 
-def _leader(sources: "list[_Source]") -> _Source:
-    """The first of the highest priority. If there are too many, the last of the lowest goes."""
-    best = worst = sources[0]
-    for source in sources:
-        if source.priority > best.priority:
-            best = source
-        if source.priority <= worst.priority:
-            worst = source
-    if len(sources) > _MOST_SOURCES:
-        sources.remove(worst)
-    return best
+    def _join(self, universe: int) -> "Exception | None":
+        if universe not in self.groups:
+            self.groups.append(universe)
+        # lwIP counts joins, even across a soft reset, and leaves a group only after as many drops.
+        self._member(universe, "IP_DROP_MEMBERSHIP")
+        return self._member(universe, "IP_ADD_MEMBERSHIP")
+
+    def _member(self, universe: int, option: str) -> "Exception | None":
+        group = bytes((239, 255, universe >> 8, universe & 0xFF, 0, 0, 0, 0))
+        try:
+            self.socket.setsockopt(0, getattr(self.sockets, option), group)
+        except (OSError, ValueError, AttributeError) as error:  # v1.24.0; an ESP32 cannot leave
+            return error
+        return None

@@ -1,4 +1,7 @@
-"""Stream: the slots that feed one zone, as an effect."""
+"""Stream: who is sending a zone's slots, and whom it follows. This is so for every protocol.
+
+A receiver only says who a packet is from and what it holds. docs/live.md gives the rules.
+"""
 
 from time import ticks_diff
 
@@ -8,17 +11,67 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from ...light.effects import Solid
     from ...light.zone import Zone
+    from .pieces import Piece
 
 _WRAP = const(0x1FFFFFFF)
-_LOCK_MS = const(10_000)  # Art-Net 4: a sender lapses after 10 s
+_MOST_SENDERS = const(4)
+_RESTART_MS = const(1100)  # a little more than the second in which a still picture is repeated
+_LATE_MS = const(500)  # no packet is overtaken by more
+_STRIKES = const(3)  # in a row, before a sender's sequence numbers or syncs are distrusted
+
+
+def recent(now: int, then: "int | None", ms: int) -> bool:
+    return then is not None and 0 <= ticks_diff(now, then) < ms
+
+
+class Sender:
+    """One program or desk. `key` tells it from others, and a sync that names `group` is for it."""
+
+    def __init__(self, key: object, address: str) -> None:
+        self.key = key
+        self.address = address
+        self.group: object = address
+        self.priority = 0  # below 0, it does not count
+        self.slots = bytearray()  # the zone's, as far as it has sent them
+        self.ready = False  # it has sent some since it was last replaced
+        self.fresh = False  # they have been neither shown nor synced
+        self.restart = False  # it may be the program of an older sender, started again
+        self.count = 0  # of its packets, up to 2
+        self.heard_ms = 0
+        self.synced_ms: "int | None" = None
+        self.patched_ms: "int | None" = None  # when it last gave priorities by address
+        self.frames = 0  # since its last sync, up to 2
+        self.misses = 0  # rises as its syncs get lost, and falls as they come
+        self._sequence = self._last = -1  # of the last packet used, and of the last at all
+        self._strikes = 0
+
+    def in_order(self, sequence: int, now: int) -> bool:
+        """E1.31's test for a late packet, unless packets keep failing it. -1 is no number."""
+        numbered = sequence | self._sequence >= 0
+        late = numbered and (self._sequence - sequence) & 0xFF < 20
+        if late or numbered and (self._last - sequence) & 0xFF < 20:
+            self._strikes += self._strikes < _STRIKES
+        else:
+            self._strikes = 0
+        self._last = sequence
+        if late and self._strikes < _STRIKES and recent(now, self.heard_ms, _LATE_MS):
+            return False
+        self._sequence = sequence
+        return True
+
+    def sync(self, now: int) -> None:
+        if self.frames > 1:
+            self.misses += self.misses < 2 * _STRIKES
+        elif self.frames:
+            self.misses -= self.misses > 0
+        self.synced_ms, self.frames, self.fresh = now, 0, False
 
 
 class Stream:
     """Made by Live.add(). `taken` and `dropped` count packets; `active` is true with a signal.
 
-    The other names are for the receivers and for Live.
+    The other names are for the receivers and for Live. Called, it is the effect that draws it.
     """
 
     def __init__(self, name: str, zone: "Zone", options: "dict[str, Any]") -> None:
@@ -31,15 +84,25 @@ class Stream:
         self.slots = bytearray(len(zone.channels) * self.bits // 8)
         self.universe: int = options.get("universe", 0)
         self.allow: "list[str] | None" = options.get("allow")
-        # At 0 it would replace the effects, which are to come back.
-        self.priority: float = options["priority"] or 0.001
+        self.priority: float = options["priority"]
         self.on_loss: str = options["on_loss"]
         self.fade_ms: int = options["fade_ms"]
         self.timeout_ms: int = options["timeout_ms"]
-        self.sender: "str | None" = None  # None once the signal has ended
+        # A sender's silence until it lapses; and without a sync, until its data no longer waits.
+        self._lapse_ms: int = options["lapse_ms"]
+        self._sync_ms: int = options["sync_ms"]
+        self._whole: bool = options["protocol"] != "ddp"  # one packet is a whole picture
+        self.senders: "list[Sender]" = []  # in the order in which they came
+        self.leader: "Sender | None" = None  # the one that is followed
+        self.address: "str | None" = None  # where the signal is from; None once it has ended
         self.heard_ms = 0
-        self.dark: "Solid | None" = None  # what covers it after a loss
         self.fresh = False  # the slots wait to be shown
+        self.misses = 0
+        # See Area.
+        self.layers: "list[Stream | Piece]" = []
+        self.stream = self
+        self.ready = False
+        self.order = 0
 
     def __repr__(self) -> str:
         return self.name
@@ -48,29 +111,154 @@ class Stream:
         zone.load(self.slots, self.bits)
         return False
 
-    def allows(self, sender: str) -> bool:
-        return not self.allow or sender in self.allow
+    def count(self, taken: int, dropped: int) -> None:
+        self.taken = self.taken + taken & _WRAP
+        self.dropped = self.dropped + dropped & _WRAP
 
-    def open_to(self, sender: str, now: int) -> bool:
-        """Whether the sender is allowed, and no other has the stream."""
-        if self.sender not in (None, sender) and ticks_diff(now, self.heard_ms) < _LOCK_MS:
+    def find(self, key: object, address: str) -> Sender:
+        """A new one is remembered only if it is then given to add() or take()."""
+        for sender in self.senders:
+            if sender.key == key:
+                sender.address = address
+                return sender
+        return Sender(key, address)
+
+    def add(self, sender: Sender, now: int) -> None:
+        """Note that a sender has been heard. One too many pushes out the least likely to lead."""
+        sender.heard_ms = now
+        if sender not in self.senders:
+            if len(self.senders) == _MOST_SENDERS:
+                self.senders.remove(min(self.senders, key=self._worth(now)))
+            self.senders.append(sender)
+
+    def remove(self, sender: Sender, now: int) -> None:
+        """A sender says that it has finished."""
+        if sender in self.senders:
+            self.senders.remove(sender)
+            self._choose(now, None)
+
+    def copy(self, sender: Sender, data: memoryview, at: int) -> bool:
+        """Keep the zone's share of `data`, whose first byte is slot `at`. False if it has none."""
+        at -= self.first
+        if at <= 0:
+            data, at = data[-at:], 0
+            sender.frames += sender.frames < 2 and len(data) > 0
+        data = data[: max(0, len(self.slots) - at)]
+        if not data:
             return False
-        return self.allows(sender)
+        slots = sender.slots
+        if at > len(slots):
+            slots.extend(self.slots[len(slots) : at])
+        slots[at : at + len(data)] = data
+        return True
 
-    def copy(self, into: bytearray, data: memoryview, first: int = 0) -> bool:
-        """Copy the zone's share of `data`, whose first byte is slot `first`. False if none."""
-        first -= self.first
-        if first < 0:
-            data, first = data[-first:], 0
-        data = data[: max(0, len(into) - first)]
-        if data:
-            into[first : first + len(data)] = data
-        return bool(data)
+    def take(self, sender: Sender, now: int) -> bool:
+        """A sender has sent slots of the zone. True if it is the one that is followed."""
+        self.add(sender, now)
+        sender.ready = sender.fresh = True
+        sender.count += sender.count < 2
+        if sender is not self.leader or not self._alone(sender):
+            self._choose(now, sender)
+        if sender is not self.leader:
+            return False
+        self.address, self.heard_ms = sender.address, now
+        self._show(sender, now)
+        return True
 
-    def take(self, sender: str, now: int, packets: int = 1) -> None:
-        self.taken = self.taken + packets & _WRAP
-        self.sender = sender
-        self.heard_ms = now
+    def sync(self, group: object, now: int) -> None:
+        """Show what waits for this sync. From now on, data waits for the next."""
+        for sender in self.senders:
+            if sender.group == group or sender.key == group:
+                if sender.fresh and sender is self.leader:
+                    self._pass_on(sender)
+                sender.sync(now)
 
-    def drop(self, packets: int = 1) -> None:
-        self.dropped = self.dropped + packets & _WRAP
+    def update(self, now: int) -> None:
+        """Let time act: senders lapse, and syncs stay away."""
+        leader = self.leader
+        if leader is not None and leader.fresh and self._whole:
+            self._show(leader, now)
+        if not self._alone(leader) or not self._alive(self.senders[0], now):
+            self._choose(now, None)
+
+    def miss(self, address: str, what: str, value: int, patience: int) -> None:
+        """Say, once, that packets keep missing the zone while there is no signal."""
+        if self.misses < patience:
+            self.misses = 0 if self.active else self.misses + 1
+            if self.misses == patience:
+                what = f"{what % value}, but this board listens from {self.first + 1}"
+                print(f"mpsled: {self}: {address} sends {what}")
+
+    def _alone(self, leader: "Sender | None") -> bool:
+        return leader is not None and len(self.senders) == 1 and leader.priority >= 0
+
+    def _alive(self, sender: Sender, now: int) -> bool:
+        return 0 <= ticks_diff(now, sender.heard_ms) < self._lapse_ms
+
+    def _worth(self, now: int) -> "Any":
+        return lambda sender: (
+            sender is self.leader,
+            sender.priority,
+            ticks_diff(sender.heard_ms, now),
+        )
+
+    def _choose(self, now: int, heard: "Sender | None") -> None:
+        """Decide who leads. `heard` is the sender of the packet in hand, if there is one."""
+        self._forget(now)
+        old = best = self.leader
+        if old is not None and (old.priority < 0 or old not in self.senders):
+            best = None
+            if self._alive(old, now):  # it has left, and not fallen silent
+                self.address = None
+        for sender in self.senders:
+            if sender.ready and sender.priority > (-1 if best is None else best.priority):
+                best = sender
+        if best is old and old is not None:
+            best = self._successor(old, now)
+        if best is not old:
+            self._follow(best, now, heard)
+
+    def _forget(self, now: int) -> None:
+        at = len(self.senders)
+        while at:
+            at -= 1
+            if not self._alive(self.senders[at], now):
+                self.senders.pop(at)
+
+    def _successor(self, leader: Sender, now: int) -> Sender:
+        """A program that is started again comes from a new port. So does each packet of some."""
+        best, singles = leader, 0
+        for sender in self.senders:
+            if sender.restart and sender.address == leader.address:
+                singles += sender.count == 1
+                if self._newer(sender, leader):
+                    best = sender
+        if singles > 2 and leader.count == 1 or not recent(now, leader.heard_ms, _RESTART_MS):
+            return best
+        return leader
+
+    def _newer(self, sender: Sender, leader: Sender) -> bool:
+        """Whether it came after the leader, and has been heard since the leader last was."""
+        if self.senders.index(sender) <= self.senders.index(leader):
+            return False
+        return ticks_diff(sender.heard_ms, leader.heard_ms) >= 0
+
+    def _follow(self, sender: "Sender | None", now: int, heard: "Sender | None") -> None:
+        if self.leader is not None:
+            self.leader.ready = False
+        self.leader = sender
+        if sender is not None:
+            self.address, self.heard_ms = sender.address, sender.heard_ms
+            if sender is not heard:  # its last packet is used after all
+                self.count(1, -(self.dropped > 0))
+                self._show(sender, now)
+
+    def _show(self, sender: Sender, now: int) -> None:
+        waits = sender.fresh and sender.misses < _STRIKES
+        if not (waits and recent(now, sender.synced_ms, self._sync_ms)):
+            self._pass_on(sender)
+
+    def _pass_on(self, sender: Sender) -> None:
+        if sender.slots:  # wired DMX fills the stream's own, as a slice would be garbage
+            self.slots[: len(sender.slots)] = sender.slots
+        self.fresh, sender.fresh = True, False

@@ -1,18 +1,23 @@
 """Listener: a UDP port, with the ports' flaws dealt with. Each network protocol is a subclass."""
 
-from time import ticks_diff
+from time import sleep_us, ticks_diff, ticks_ms
 
 from micropython import const
 
-from .ration import Ration
+from .stream import recent
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from .stream import Stream
+    from .replies import Replies
+    from .stream import Sender, Stream
 
 _TURN = const(6)  # packets: the deepest queue, and all that a flood gets before other tasks run
+_BURST_MS = const(10)  # or this long, for the packets of many universes
+_GAP_US = const(100)
+_GAPS = const(5)  # so many without a packet end a burst
+_CROWDED_MS = const(1500)
 _LINK_MS = const(500)
 _MENTIONS = const(8)
 
@@ -25,67 +30,36 @@ def word(packet: bytes, at: int) -> int:
     return packet[at] << 8 | packet[at + 1]
 
 
-def stale(sequence: int, last: int) -> bool:
-    """E1.31's test for a packet that is out of order."""
-    return (last - sequence) & 0xFF < 20
-
-
-def _interfaces(network: "Any") -> "list[Any]":
-    """Those that boot.py or WiFi may bring up. Asking an ESP32 for a WLAN costs much memory."""
-    try:
-        return [network.LAN()]
-    except (AttributeError, OSError, TypeError, ValueError):
-        pass  # there is no Ethernet, or it is not set up
-    try:
-        return [network.WLAN(network.STA_IF), network.WLAN(network.AP_IF)]
-    except (AttributeError, OSError, RuntimeError):
-        return []
-
-
-def _connected(interfaces: "list[Any]") -> "Any":
-    for interface in interfaces:
-        if interface.active() and interface.isconnected():
-            return interface
-    return None
-
-
 class Listener:
-    """`header` is how many bytes at most come before the first slot.
+    """`size` is how many bytes at most come before the first slot.
 
-    The packet in hand, its sender's `address` and the time are attributes. As arguments they
-    would make each function too big for MicroPython to call without the heap.
+    It is `crowded` while several universes come to its port, as they do so in bursts. The packet
+    in hand, where it is from and the time are attributes. As arguments they would make each
+    function too big for MicroPython to call without the heap.
     """
 
-    def __init__(self, protocol: str, name: str, port: int, header: int) -> None:
-        try:
-            import network
-        except ImportError:
-            raise OSError(name + " needs a board with a network, such as a Pico W or an ESP32")
-        try:
-            import uselect as select
-            import usocket as socket
-        except ImportError:  # the old names are to go in MicroPython 2
-            import select  # type: ignore[no-redef]
-            import socket  # type: ignore[no-redef]
-        self.key = protocol, 0
+    def __init__(
+        self, name: str, port: int, size: int, sockets: "Any", poll: "Any", interfaces: "list[Any]"
+    ) -> None:
+        self.key: object = None
         self.name = name
         self.port = port
         self.streams: "list[Stream]" = []
         self.universes: "list[int]" = []
-        self.sockets: "Any" = socket
+        self.groups: "list[int]" = []  # the multicast ones that it has joined
+        self.sockets = sockets
         self.interface: "Any" = None  # the one that is up
-        self.replies = Ration(8, 250)
-        self.packet, self.address, self.sender_port, self.now = b"", "", 0, 0
-        self._header = self._size = header
-        self._interfaces = _interfaces(network)
+        self.crowded = False
+        self.packet, self.source, self.address, self.now = b"", ("", 0), "", 0
+        self._header = self._size = size
+        self._interfaces = interfaces
         self._looked_ms: "int | None" = None
+        self._crowded_ms = 0
         self._mentioned: "list[int]" = []
-        self._poll: "Any" = select.poll()
+        self._replies: "Replies | None" = None
+        self._poll = poll
         self.socket: "Any" = None
-        try:
-            self._open()
-        except OSError as error:
-            raise OSError(f"{name} cannot listen on port {port}: {error}")
+        self._open()
 
     def add(self, stream: "Stream") -> None:
         self.streams.append(stream)
@@ -97,12 +71,16 @@ class Listener:
     def receive(self, now: int) -> None:
         """Deal with the packets that wait. Allocates only if there are some."""
         self.now = now
-        if self._looked_ms is None or not 0 <= ticks_diff(now, self._looked_ms) < _LINK_MS:
+        if not recent(now, self._looked_ms, _LINK_MS):
             self._look()
-        left = _TURN
-        while left and self._waiting() and self._read():
+        count = 0
+        while (self._waiting() or count and self._linger()) and self._read():
             self._deal(self.parse(self.packet) if self._allowed() else DROP)
-            left -= 1
+            count += 1
+            if count >= _TURN and not (self.crowded and ticks_diff(ticks_ms(), now) < _BURST_MS):
+                break
+        if self._replies is not None:
+            self._replies.update(now)
 
     def parse(self, packet: bytes) -> int:
         """The universe of a packet that has levels (0 if the protocol has none), DROP or DONE."""
@@ -112,29 +90,39 @@ class Listener:
         """Give a stream a packet of its universe. False if it is of no use."""
         raise NotImplementedError
 
-    def joined(self) -> None:
+    def start(self) -> None:
         """The network has come up."""
 
-    def take(self, stream: "Stream", start: int, count: int) -> bool:
-        """Have a stream show so many slots of the packet. One that stops short starts no signal."""
-        data = memoryview(self.packet)[start : start + count]
-        if not (stream.copy(stream.slots, data) or stream.sender):
-            return False
-        stream.take(self.address, self.now)
-        stream.fresh = True
-        return True
+    def take(self, stream: "Stream", sender: "Sender", data: memoryview) -> bool:
+        """Give a stream a universe's slots."""
+        if not stream.copy(sender, data, 0):
+            stream.miss(self.address, "%d slots", len(data), 1)
+        elif stream.take(sender, self.now):
+            stream.count(1, 0)
+            return True
+        return False
 
-    def send(self, packet: "bytes | bytearray", to: "tuple[str, int]") -> None:
-        try:
-            self.socket.sendto(packet, to)
-        except OSError:
-            pass  # as good as lost on the way; whoever asked will ask again
+    def sync(self, group: object) -> int:
+        for stream in self.streams:
+            if not stream.allow or self.address in stream.allow:
+                stream.sync(group, self.now)
+        return DONE
+
+    def crowd(self) -> None:
+        self.crowded, self._crowded_ms = True, self.now
+
+    def reply(self) -> int:
+        """Have the packet in hand answered. Most boards are never asked, so that loads now."""
+        if self._replies is None:
+            try:
+                from .replies import Replies
+            except MemoryError:
+                return DROP
+            self._replies = Replies(self)
+        return DONE if self._replies.add(self.packet) else DROP
 
     def close(self) -> None:
-        if self.socket:
-            self._poll.unregister(self.socket)
-            self.socket.close()
-            self.socket = None
+        self._close()
 
     def _open(self) -> None:
         sockets = self.sockets
@@ -148,8 +136,14 @@ class Listener:
         self._poll.register(socket, 1)  # POLLIN
         self.socket = socket
 
+    def _close(self) -> None:
+        if self.socket:
+            self._poll.unregister(self.socket)
+            self.socket.close()
+            self.socket = None
+
     def _reopen(self) -> None:
-        self.close()
+        self._close()
         try:
             self._open()
         except OSError:
@@ -160,59 +154,74 @@ class Listener:
             return True
         return False
 
+    def _linger(self) -> bool:
+        """Wait a little for the rest of a burst: showing a frame now would overflow the queue."""
+        for _ in range(_GAPS if self.crowded else 0):
+            sleep_us(_GAP_US)
+            if self._waiting():
+                return True
+        return False
+
     def _read(self) -> bool:
         try:
             # Not readinto(), which joins datagrams and hides their sender.
-            self.packet, (self.address, self.sender_port) = self.socket.recvfrom(self._size)
+            self.packet, self.source = self.socket.recvfrom(self._size)
         except OSError:
             return False
+        self.address = self.source[0]
         if not self.packet:
             self._reopen()  # an ESP32 takes it for the end of the socket
         return True
 
     def _allowed(self) -> bool:
         for stream in self.streams:
-            if stream.allows(self.address):
+            if not stream.allow or self.address in stream.allow:
                 return True
         return False
 
     def _deal(self, universe: int) -> None:
         if universe in self.universes:
+            if len(self.universes) > 1:
+                self.crowd()
             for stream in self.streams:
                 if stream.universe == universe:
                     self._give(stream)
         elif universe != DONE:
             for stream in self.streams:
-                stream.drop()
-            if universe != DROP and universe not in self._mentioned:
+                stream.count(0, 1)
+            if universe != DROP:
+                self.crowd()
                 self._mention(universe)
 
     def _give(self, stream: "Stream") -> None:
-        if not (stream.allows(self.address) and self.offer(stream, self.packet)):
-            stream.drop()
+        if (not stream.allow or self.address in stream.allow) and self.offer(stream, self.packet):
+            return
+        stream.count(0, 1)
 
     def _mention(self, universe: int) -> None:
-        if len(self._mentioned) < _MENTIONS:
+        if len(self._mentioned) < _MENTIONS and universe not in self._mentioned:
             self._mentioned.append(universe)
-            print(
-                f"mpsled: {self.name}: {self.address} sends universe {universe}, "
-                + "but this board listens to",
-                *self.universes,
-            )
+            text = f"{self.address} sends universe {universe}, but this board listens to"
+            print("mpsled:", self.name + ":", text, *self.universes)
 
     def _look(self) -> None:
-        """Notice the network coming up."""
+        """Notice the network coming up, and a crowd leaving."""
         first, self._looked_ms = self._looked_ms is None, self.now
+        self.crowded = self.crowded and recent(self.now, self._crowded_ms, _CROWDED_MS)
         if not self.socket:
             self._reopen()
-        before, self.interface = self.interface, _connected(self._interfaces)
-        if self.interface and not before or first and not self._interfaces:
+        before, self.interface = self.interface, None
+        for interface in self._interfaces:
+            if self.interface is None and interface.active() and interface.isconnected():
+                self.interface = interface
+        if first or self.interface and not before:
             self._announce()
-        elif first and not any(interface.active() for interface in self._interfaces):
-            print("mpsled:", self.name + ': no network is on: add "wifi", or connect in boot.py')
 
     def _announce(self) -> None:
-        self.joined()
-        address = self.interface.ifconfig()[0] if self.interface else "any address"
-        for stream in self.streams:
-            print(f"mpsled: {stream}: listening on {address}")
+        if self.interface or not self._interfaces:
+            self.start()
+            address = self.interface.ifconfig()[0] if self.interface else "any address"
+            for stream in self.streams:
+                print(f"mpsled: {stream}: listening on {address}")
+        elif not any(interface.active() for interface in self._interfaces):
+            print("mpsled:", self.name + ': no network is on: add "wifi", or connect in boot.py')
