@@ -76,6 +76,7 @@ class Streams(unittest.TestCase):
             gc.collect()
             return gc.mem_alloc()
 
+        __import__("mpsled.control.live.replies")  # or a chance query loads it on the way
         for protocol in PROTOCOLS:
             port, header = PROTOCOLS[protocol]
             with Sim("esp32") as sim:

@@ -5,7 +5,7 @@ set, in_, jmp, mov and push; a program with any other instruction is a NameError
 MicroPython 1.26, a DMA channel that is closed runs on.
 """
 
-from errno import EBUSY, EINVAL, ENOMEM
+from errno import EINVAL, ENOMEM
 from math import ceil
 
 from ..machine.pin import Pin
@@ -22,6 +22,7 @@ _ALL = 0xFFFFFFFF
 _BUFFER_ADDRESS = 0x20001230  # as on a heap, aligned to 16 bytes and no more
 _INSTRUCTIONS = 32  # that a block holds
 _CHANNELS = 12
+_EBUSY = 16  # which MicroPython's errno lacks
 
 
 def soft_reset() -> None:
@@ -206,7 +207,7 @@ class DMA:
         self._all = _channels()
         free = [id for id, channel in enumerate(self._all) if not channel.claimed]
         if not free:
-            raise os_error(EBUSY)
+            raise os_error(_EBUSY)
         self.channel = free[0]
         self._own = self._all[self.channel]
         self._own.claimed = True
@@ -224,9 +225,9 @@ class DMA:
         """Of two channels that read one machine, the last gets its words."""
         depth = unlock_heap()
         try:
-            machine = self._own.machine
-            if machine:
-                machine.run([each for each in self._all if each.machine is machine][-1].store)
+            for each in reversed(self._all):
+                if each.machine and each.machine is self._own.machine:
+                    each.machine.run(each.store)
             return self._own.count
         finally:
             relock_heap(depth)
