@@ -19,7 +19,17 @@ def refuse(name: str, value: object, allowed: "str | Iterable[object]") -> Value
     """`allowed` is a text, or the choices."""
     if not isinstance(allowed, str):
         allowed = one_of(allowed)
-    return ValueError(f"{name} must be {allowed}, not {value!r}")
+    return ValueError(f"{name} must be {allowed}, not {value!r}{_moving_up(value)}")
+
+
+def _moving_up(value: object) -> str:
+    """What to import, if this is or holds an object of a basic driver's file."""
+    for each in value if isinstance(value, (list, tuple)) else (value,):
+        module = getattr(type(each), "__module__", "").replace("mpsled.basic.", "")
+        if module in ("mpq3326", "mp3320a", "mpq7225"):  # the file may have been copied alone
+            names = "MPQ7225, UartCan" if module == "mpq7225" else type(each).__name__
+            return f": that is a basic driver; for the full one, write: from mpsled import {names}"
+    return ""
 
 
 def wrong_level(name: str, value: object) -> ValueError:

@@ -20,9 +20,9 @@ _LONGEST_WAIT = const(6)  # 4 << 6 ms between tries of a chip that is out of rea
 
 def distinct(chips: "Iterable[Chip]") -> "tuple[Chip, ...]":
     """The chips as a tuple, if there are some and none comes twice."""
-    found = () if isinstance(chips, Chip) else tuple(chips)
+    found = () if hasattr(chips, "max_duty") else tuple(chips)  # one driver, full or basic
     if not found or not all(isinstance(chip, Chip) for chip in found):
-        raise refuse("chips", chips, "a list of one or more drivers")
+        raise refuse("chips", list(found) or chips, "a list of one or more drivers")
     for i, chip in enumerate(found):
         if chip in found[:i]:
             raise ValueError(f"{chip} is in the list twice")
