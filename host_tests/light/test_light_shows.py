@@ -99,8 +99,9 @@ def with_a_show(lamp, path, **more):  # noqa: F811
     return lamp(effects=[{"effect": "solid", "level": 51}, cue], inputs=inputs)
 
 
-def test_a_file_that_goes_bad_ends_its_effect_with_one_line(lamp, path, capsys):  # noqa: F811
-    playing = with_a_show(lamp, path)
+@pytest.mark.parametrize("out_ms", [0, 300])
+def test_a_file_that_goes_bad_ends_with_one_line(lamp, path, capsys, out_ms):  # noqa: F811
+    playing = with_a_show(lamp, path, fade_out_ms=out_ms)
     playing.sim.at(300, lambda: os.truncate(path, 100))
     seen = playing.sample(*range(100, 1500, 10))
     playing.run(1500)
@@ -112,8 +113,9 @@ def test_a_file_that_goes_bad_ends_its_effect_with_one_line(lamp, path, capsys):
     assert playing.controller.crash is None
 
 
-def test_a_missing_file_leaves_the_light_alone_and_is_tried_again(lamp, path, capsys):  # noqa: F811
-    playing = with_a_show(lamp, path, when="go")
+@pytest.mark.parametrize("fade_ms", [0, 100])
+def test_a_missing_file_is_unseen_and_tried_again(lamp, path, capsys, fade_ms):  # noqa: F811
+    playing = with_a_show(lamp, path, when="go", fade_ms=fade_ms)
     content = path.read_bytes()
     path.unlink()
     go = playing.boot().inputs["go"]
@@ -124,6 +126,16 @@ def test_a_missing_file_leaves_the_light_alone_and_is_tried_again(lamp, path, ca
     playing.run(1200)
     assert set(seen[:-1]) == {10} and seen[-1] == 50
     assert capsys.readouterr().out.count("\n") == 1
+
+
+def test_with_finish_a_show_plays_to_its_end(lamp, path):  # noqa: F811
+    playing = with_a_show(lamp, path, when="go", finish=True)
+    go = playing.boot().inputs["go"]
+    for ms, value in ((200, 1), (400, 0)):
+        playing.sim.at(ms, lambda value=value: setattr(go, "value", value))
+    seen = playing.sample(150, 300, 1150, 1300)
+    playing.run(1350)
+    assert seen == [10, 50, 50, 10]
 
 
 def test_a_file_is_found_from_the_board_files_folder(lamp, path, monkeypatch):  # noqa: F811

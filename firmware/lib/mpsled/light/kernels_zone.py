@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     ptr32 = array[int]
 
 _ONE = const(32768)
+_TOP = const(1 << 29)  # of a wave
 _CURVE = const(0xFF0000)
 _FAINT = const(1 << 24)
 _SKIP = const(31 << 25)  # in what was saved: leave this channel as it is drawn
@@ -76,8 +77,8 @@ def wave(i: int, zone: object, shape: ptr32, low: int, high: int):
     count = int(zone.size)
     step = shape[1]
     risen, falling, fallen = shape[2], shape[3], shape[4]
-    up = 0x20000000 // risen if risen else 0
-    down = 0x20000000 // (fallen - falling) if fallen > falling else 0
+    up = _TOP // risen if risen else 0
+    down = _TOP // (fallen - falling) if fallen > falling else 0
     noise = shape[5]
     left = position = 0
     while i < count:
@@ -93,13 +94,14 @@ def wave(i: int, zone: object, shape: ptr32, low: int, high: int):
                 noise += 65537
             x = x * (4 + (noise & 3)) + (noise >> 1)
         x &= _ONE - 1
-        value = low
+        value = 0
         if x < risen:
-            value += ((high - low) * ((x * up) >> 15)) >> 14
+            value = x * up
         elif x < falling:
-            value = high
+            value = _TOP
         elif x < fallen:
-            value += ((high - low) * (((fallen - x) * down) >> 15)) >> 14
+            value = (fallen - x) * down
+        value = low + (((high - low) * (value >> 15)) >> 14)
         channel = where[i + 0]
         cells[channel] = value | mark
         levels[channel] = (value + 255) >> 8

@@ -128,14 +128,6 @@ class Zone:
         self.canvas.check()
         wave(led, self, _shape, low, high)
 
-    def glide_from(self, fine: int, color: "Parsed | None") -> None:
-        """Set the start for glide_to(). Only pixels have colours to glide between."""
-        self.accept(color or ())
-
-    def glide_to(self, fine: int, color: "Parsed | None", mix: int) -> None:
-        """Flood the zone with what a fade shows `mix` / 65536 of the way to this colour."""
-        self.accept(color or ())
-
     def room(self) -> "array[int]":
         """A buffer for save()."""
         return array("i", bytes(4 * self.size))

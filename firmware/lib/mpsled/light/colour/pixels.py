@@ -99,11 +99,13 @@ class Pixels(Zone):
         tint(0, self.size, _AS_DRAWN, self._tinting)
 
     def glide_from(self, fine: int, color: "Parsed | None") -> None:
+        """Set the start for glide_to()."""
         self._hold(color)
         self._paint(0, fine)
         self.save(self._start)
 
     def glide_to(self, fine: int, color: "Parsed | None", mix: int) -> None:
+        """Flood the zone with what a fade shows `mix` / 65536 of the way to this colour."""
         self._hold(color)
         self._paint(0, fine)
         self.blend(self._start, mix)

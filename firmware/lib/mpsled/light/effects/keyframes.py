@@ -10,6 +10,7 @@ from .solid import Solid, between, check_ms, parse_color
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from typing import Any
 
     from ..colour import Color, Parsed
     from ..zone import Zone
@@ -92,9 +93,11 @@ class Keyframes(Solid):
         t = part(ms - self._starts[i], self._starts[i + 1] - self._starts[i])
         return eased(self._easing, t)
 
-    def _draw(self, zone: "Zone", start: "int | Parsed", goal: "int | Parsed", t: int) -> None:
+    def _draw(self, zone: "Any", start: "int | Parsed", goal: "int | Parsed", t: int) -> None:
         if isinstance(start, int) and isinstance(goal, int):
             zone.flood(between(start, goal, t), self._parsed)
+        elif not zone.letters:
+            self.check_zone(zone)  # which refuses it
         else:
             zone.glide_from(_fine(start), self._color_of(start))
             zone.glide_to(_fine(goal), self._color_of(goal), t)

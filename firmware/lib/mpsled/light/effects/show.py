@@ -46,11 +46,12 @@ class Show(Solid):
 
     def __call__(self, zone: "Zone", ms: int) -> bool:
         reel = self._reel(zone)
-        if reel.file is None and ms <= reel.ms:  # each new start gets another try
+        if reel.file is None and (ms < reel.ms or not ms):  # each new start gets another try
             self._try(reel, zone)
         reel.ms = ms
         finished = reel.file is None or self._wind(reel, ms)
-        zone.load(reel.slots, self._bits)
+        if reel.frame >= 0:  # else the light beneath stays, and does not dip to darkness
+            zone.load(reel.slots, self._bits)
         return finished
 
     def check_zone(self, zone: "Zone") -> None:
@@ -72,6 +73,7 @@ class Show(Solid):
         return self._reels[zone]
 
     def _open(self, reel: "_Reel", zone: "Zone") -> None:
+        reel.frame = -1
         try:
             reel.open(self._path(zone), self._address - 1)
         except (OSError, ValueError) as error:
@@ -127,12 +129,13 @@ class BoardShow(Show):
 
 
 class _Reel:
-    """A zone's share of a file. `slots` has the frame last read; `file` is None until it opens."""
+    """A zone's share of a file. `slots` has the `frame` last read; `file` is None while shut."""
 
     def __init__(self, size: int) -> None:
         self.slots = bytearray(size)
         self.file: "Any" = None
-        self.frames = self.step_ms = self._stride = self._start = self._frame = 0
+        self.frames = self.step_ms = self._stride = self._start = 0
+        self.frame = -1
         self.ms = 0x3FFFFFFF  # of the last drawing
         self._complained = False
 
@@ -155,7 +158,6 @@ class _Reel:
             raise ValueError("is cut short")
         file.seek(32 + 8 * (head[20] << 4 | head[21]))
         self._start = begin + self._place(first, head[22] if version == 2 else 0)
-        self._frame = -1
 
     def _place(self, first: int, ranges: int) -> int:
         """Where in a frame the zone's channels are. They may span ranges that adjoin."""
@@ -176,14 +178,14 @@ class _Reel:
 
     def read(self, frame: int) -> bool:
         """False if that failed."""
-        if frame == self._frame:
-            return True
-        self._frame = frame
-        try:
-            self.file.seek(self._start + frame * self._stride)
-            return self.file.readinto(self.slots) == len(self.slots)
-        except OSError:
-            return False
+        if frame != self.frame:
+            try:
+                self.file.seek(self._start + frame * self._stride)
+                if self.file.readinto(self.slots) == len(self.slots):
+                    self.frame = frame
+            except OSError:
+                pass
+        return frame == self.frame
 
     def give_up(self, reason: str) -> None:
         self.close()
