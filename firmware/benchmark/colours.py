@@ -1,9 +1,11 @@
 """Times deep frames, colours and priorities. Wants the chips that speed.py does."""
 
-from speed import i2c_chips, uart_chips
+import asyncio
+
+from speed import frame_rate, i2c_chips, uart_chips
 from timing import mean_us
 
-from mpsled import Panel, Player, effects
+from mpsled import FaultMonitor, Panel, Player, effects
 
 
 def deep() -> None:
@@ -42,3 +44,27 @@ def drawing() -> None:
         player.release(held)
 
     print("press_us", mean_us(press_and_release))
+
+
+def mixing() -> None:
+    """Four effects on zones that overlap, each on its way in over the one before."""
+    chips = uart_chips()
+    monitor, panel = FaultMonitor(chips), Panel(chips, budget_ma=20 * 16 * len(chips))
+    player = Player(panel)
+    for priority, (channels, effect) in enumerate(
+        (
+            ("0-255", effects.Breathe(1000, 100)),
+            ("0-127", effects.Comet(500, 100)),
+            ("96-223", effects.Solid(200)),
+            ("64-191", effects.TurnSignal()),
+        )
+    ):
+        player.play(effect, panel.add_zone(channels, channels), 5000, priority=priority).wait(0)
+    print("mixing_us", mean_us(lambda: player.mixer.draw(20)))
+    print("mixing_fps", asyncio.run(frame_rate(player, monitor)))
+    held = effects.Solid(9)
+
+    def change(run: int) -> None:
+        player.release(held, 5000) if run % 2 else player.play(held, None, 5000, priority=4)
+
+    print("change_us", mean_us(lambda: player.mixer.draw(20), change))

@@ -26,4 +26,11 @@ def drawing(bench: Bench) -> Iterator[Row]:
     yield Row("`play()` with a priority, and `release()`", got["press_us"], "ms")
 
 
-JOBS: dict[str, Job] = {"deep": deep, "colours": drawing}
+def mixing(bench: Bench) -> Iterator[Row]:
+    got = bench.measure("import colours; colours.mixing()")
+    yield Row("Drawing four overlapping effects, all in mid-fade", got["mixing_us"], "ms", 4000)
+    yield Row("- beside a monitor, under a budget", got["mixing_fps"], "fps", 50, at_least=True)
+    yield Row("- the one frame in which a fifth comes or goes", got["change_us"], "ms")
+
+
+JOBS: dict[str, Job] = {"deep": deep, "colours": drawing, "mixing": mixing}

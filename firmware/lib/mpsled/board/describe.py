@@ -5,6 +5,7 @@ from micropython import const
 import mpsled
 
 from ..light import effects
+from ..light.mixer import CONDITION
 from ..light.zone_spec import expand
 from . import keys
 from .description import Area, Bus, Cue, Description, Monitoring, Placed
@@ -156,6 +157,8 @@ def _cue(section: Section, inputs: "dict[str, Input]") -> Cue:
         from .inputs import describe_when
 
         when = describe_when(section, inputs)
+        # At priority 0 it would replace what is beneath, which has to come back.
+        priority = 1 if priority is None else priority or CONDITION
     elif section["finish"]:
         raise section.error("finish", "needs a when, as nothing else ends the effect")
     return Cue(
@@ -167,7 +170,7 @@ def _cue(section: Section, inputs: "dict[str, Input]") -> Cue:
         ease=section["fade_ease"],
         mix=section["mix"],
         finish=section["finish"],
-        priority=(1 if when else 0) if priority is None else priority,
+        priority=priority or 0,
         when=when,
     )
 

@@ -79,9 +79,15 @@ class Cue(Record):
     when: "Condition | None"
     finish: bool
 
-    def play(self, player: "Player", fade_ms: int, priority: float) -> None:
+    def play(self, player: "Player") -> None:
         player.play(
-            self.effect, self.zone, fade_ms, self.ease, priority, self.mix, self.fade_out_ms
+            self.effect,
+            self.zone,
+            self.fade_ms,
+            self.ease,
+            self.priority,
+            self.mix,
+            self.fade_out_ms,
         )
 
 

@@ -261,7 +261,7 @@ class Controller:
             if cue.when and self._rules:
                 self._rules.add(cue)
             else:
-                cue.play(self.board.player, cue.fade_ms, cue.priority)
+                cue.play(self.board.player)
 
     def _follow_heat(self, step_ms: int) -> None:
         """Heat has a limit of its own, which multiplies whatever else asks for light."""

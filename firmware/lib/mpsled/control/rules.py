@@ -6,8 +6,6 @@ from time import sleep_us, ticks_add, ticks_diff, ticks_ms
 import machine
 from micropython import const
 
-from ..light.mixer import CONDITION
-
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -107,7 +105,7 @@ class Rules:
 
     def add(self, cue: "Cue") -> None:
         # A rehearsal, which shows nothing: it makes what an edge has no time to wait for.
-        self._play(cue, cue.fade_ms)
+        cue.play(self._player)
         self._player.release(cue.effect)
         self._cues.append(cue)
         self._stale = True
@@ -120,7 +118,10 @@ class Rules:
         for cue in self._cues:
             if self._holds(cue):
                 self._playing.append(cue)
-                self._play(cue, 0 if self._names_a(cue, "Switch") else cue.fade_ms)
+                fade_ms = cue.fade_ms
+                cue.fade_ms = 0 if self._names_a(cue, "Switch") else fade_ms
+                cue.play(self._player)
+                cue.fade_ms = fade_ms
         self._stale = False
         self._glide()
 
@@ -152,11 +153,7 @@ class Rules:
             self._player.release(cue.effect, cue.fade_out_ms, cue.finish)
         else:
             self._playing.append(cue)
-            self._play(cue, cue.fade_ms)
-
-    def _play(self, cue: "Cue", fade_ms: int) -> None:
-        # At priority 0 it would replace what is beneath, which has to come back.
-        cue.play(self._player, fade_ms, cue.priority or CONDITION)
+            cue.play(self._player)
 
     def distrust(self, everything: bool) -> None:
         """After a crash: drop what a program's inputs play, or else all of it."""

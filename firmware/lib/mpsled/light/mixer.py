@@ -44,21 +44,23 @@ class Track:
 
     def __init__(self, zone: Zone) -> None:
         self.zone = zone
+        self.priority: float = 0
         self.start: "Any" = None
         self.paint: "Any" = None  # the effect, or a wrapper that draws it
 
-    def begin(self, priority: float, fade_ms: int, ease: int) -> None:
-        self.priority, self.fade_ms, self.ease = priority, fade_ms, ease
+    def begin(self, fade_ms: int, ease: int, brighter: bool) -> None:
+        self.fade_ms, self.ease, self.brighter = fade_ms, ease, brighter
         self.state = _NEW
         self.faded_ms = -1  # like `ms`, it starts with the next frame
         self.out_ms = -1  # its fade out; below 0 if none was given
         self.note = self.sources = 0  # its own note, and a bit for each note in `start`
         self.head_start = self.rank = 0
+        self.wins = 0  # channels that it takes from others, as it carries on a like track's fade
         self.shown = self.finished = self.finishing = self.in_base = False
 
-    def play(self, effect: "Effect", brighter: bool) -> None:
-        self.effect, self.brighter, self.ms = effect, brighter, -1
-        if brighter:
+    def play(self, effect: "Effect") -> None:
+        self.effect, self.ms = effect, -1
+        if self.brighter:
             from .effects.wrappers import make_brighter
 
             make_brighter(self)
@@ -116,22 +118,15 @@ class Mixer:
         self._changed = self._based = self._busy = self._fresh = self._again = False
         self._hook = self._before_show  # kept, as a bound method allocates
 
-    def add(self, zone: Zone, priority: float, fade_ms: int, ease: int) -> Track:
-        """A new track on top of its priority. Let it play() an effect, and then prepare() it."""
+    def add(self, zone: Zone, priority: float) -> Track:
+        """A track on top of its priority. Let it begin() and play(), and then prepare() it."""
         if self._busy or not priority:  # a frame that is being drawn keeps its own list
             self.tracks = [old for old in self.tracks if old.state or old.priority]
-        tracks = self.tracks
-        for new in tracks:
-            if priority and new.zone is zone and not new.state:
-                tracks.remove(new)
-                break
-        else:
-            new = Track(zone)
-        at = len(tracks)
-        while at and tracks[at - 1].priority > priority:
+        new = priority and self._spare(zone) or Track(zone)
+        new.priority, at = priority, len(self.tracks)
+        while at and self.tracks[at - 1].priority > priority:
             at -= 1
-        tracks.insert(at, new)
-        new.begin(priority, fade_ms, ease)
+        self.tracks.insert(at, new)
         self._changed = True
         return new
 
@@ -185,6 +180,13 @@ class Mixer:
         if self._again:  # what has just finished gives way in this frame
             self._compose(False)
         self._fresh = True
+
+    def _spare(self, zone: Zone) -> "Track | None":
+        for old in self.tracks:
+            if old.zone is zone and not old.state:
+                self.tracks.remove(old)
+                return old
+        return None
 
     def _lift(self) -> None:
         """Leave the canvas as the base, with what a program has set since the frame."""
@@ -278,17 +280,8 @@ class Mixer:
         self._based = True
 
     def _settle(self, tracks: "list[Track]") -> None:
-        rank, moves = 0, False
-        for track in tracks:
-            track.rank = 0
-            if track.state and track.ms < 0:  # a program's show() has come before any frame
-                track.advance(0)
-            if track.state in (_NEW, _ENDED) or track.state == _LEAVING and track.fading():
-                track.rank = rank = rank + 1
-                moves = moves or track.state != _ENDED and track.fading()
-                moves = moves or track.state == _ENDED and track.out_ms > 0
-        if moves:
-            self._draw_as_it_was(tracks)
+        if self._rank():
+            self._draw_as_it_was()
         self._changed = tracks is not self.tracks  # an effect may have played another meanwhile
         for track in tracks:
             if track.rank and track.state:
@@ -296,22 +289,38 @@ class Mixer:
             elif track.state == _ENDED:
                 self._changed = True
 
-    def _draw_as_it_was(self, tracks: "list[Track]") -> None:
+    def _rank(self) -> bool:
+        """Number the tracks that come or go. True if any of them does so with a fade."""
+        rank = fade_ms = 0
+        for track in self.tracks:
+            track.rank = 0
+            if track.state and track.ms < 0:  # a program's show() has come before any frame
+                track.advance(0)
+            if track.state in (_NEW, _ENDED) or track.state == _LEAVING and track.fading():
+                track.rank = rank = rank + 1
+                fade_ms |= track.out_ms if track.state == _ENDED else track.fade_ms
+        return fade_ms > 0
+
+    def _draw_as_it_was(self) -> None:
         self._keep_base()
         self._draw_replaced()
         clear(self._claims, self.whole.size)
         taken = self._sources
-        for track in tracks:
+        for track in self.tracks:
             if track.state == _PLAYING or track.state == _ENDED:
                 taken |= self._draw_noted(track, taken)
-            if track.state == _NEW and track.fading():
-                track.zone.save(track.start)  # which holds where it is covered
-            elif track.state:
-                track.fade()
-            if track.rank or track.state == _PLAYING:
-                claim(self._claims, self._seen, track)
+            if track.state:
+                self._claim(track)
         lift(self._base, self.whole, True)
         self._based = False
+
+    def _claim(self, track: Track) -> None:
+        if track.state != _NEW:
+            track.fade()
+        elif track.fading():
+            track.zone.save(track.start)  # which holds where it is covered
+        if track.rank or track.state == _PLAYING:
+            claim(self._claims, self._seen, track)
 
     def _draw_noted(self, track: Track, taken: int) -> int:
         """Draw an effect, with a note if a fade can let it play on. Return that note's bit."""
@@ -329,7 +338,9 @@ class Mixer:
 
     def _start_fade(self, track: Track) -> None:
         if track.state == _ENDED:
-            track.fade_ms, track.faded_ms, track.head_start = track.out_ms, 0, 0
+            track.fade_ms = track.out_ms
+        if track.state == _ENDED or track.wins:  # those need the whole of the fade's time
+            track.faded_ms = track.head_start = track.wins = 0
         notes = take(self._claims, self._seen, track) if track.fading() else 0
         if not notes:  # it has no channel to move
             track.faded_ms = track.fade_ms

@@ -60,20 +60,10 @@ class Player:
         brighter = mix != "over" and pick("mix", mix, ("over", "brighter")) > 0
         if isinstance(effect, Solid):
             effect.note_mixer(self.mixer)
-        track = self._like(effect, found, priority, fade_ms, brighter)
-        if track and track.finishing and track.playing():
-            track.finishing = False
-        elif track and self._is_last(track):
-            track.play(effect, brighter)
-        else:
-            if not priority and self._is_moving(found):  # it must not start again from rest
-                kind = LINEAR if kind == IN else OUT if kind == IN_OUT else kind
-            faded_ms, kind = (track.faded_ms, track.ease) if track else (-1, kind)
-            self._make_way(effect, found, priority, brighter)
-            track = self.mixer.add(found, priority, fade_ms, kind)
-            track.play(effect, brighter)
-            track.faded_ms = faded_ms
-        self.mixer.prepare(track, out_ms)
+        new = self.mixer.add(found, priority)
+        new.begin(fade_ms, kind, brighter)
+        new.play(effect)
+        self.mixer.prepare(self._take_over(new), out_ms)
         return self
 
     def fade(
@@ -178,30 +168,42 @@ class Player:
             raise refuse("zone", zone, panel.zones or "None, as the panel has no zones")
         return panel.zones[zone]
 
-    def _like(
-        self, effect: "Effect", zone: Zone, priority: float, fade_ms: int, brighter: bool
-    ) -> "Track | None":
-        """The track on which this very fade is under way, or this effect is finishing."""
-        found = None
-        for old in self.mixer.tracks:
-            if old.zone is zone and old.priority == priority and old.brighter == brighter:
-                if old.effect is effect and old.finishing and old.playing():
-                    return old
-                if (
-                    old.arriving()
-                    and 0 < fade_ms == old.fade_ms
-                    and (old.effect is effect if priority else _same_solid(old.effect, effect))
-                ):
-                    found = old
-        return found
+    def _take_over(self, new: "Track") -> "Track":
+        """Fit a new track in among the others. Return it, or the one that carries on for it."""
+        like = self._like(new)
+        if like and (like.finishing and like.playing() or self._stays_last(like, new)):
+            if not like.finishing:
+                like.play(new.effect)
+            like.finishing = False
+            self.mixer.end(new, 0)
+            return like
+        if like:
+            new.faded_ms, new.ease = like.faded_ms, like.ease
+        elif not new.priority and self._is_moving(new.zone):  # it must not start again from rest
+            new.ease = LINEAR if new.ease == IN else OUT if new.ease == IN_OUT else new.ease
+        self._make_way(new)
+        return new
 
-    def _is_last(self, track: "Track") -> bool:
-        """Whether playing it again would put it on top of nothing new."""
-        last = False
-        for other in self.mixer.tracks:
-            if other.playing() and other.priority == track.priority:
-                last = other is track or last and not other.zone.mask & track.zone.mask
-        return last
+    def _like(self, new: "Track") -> "Track | None":
+        """The track on which this very fade is under way, or this effect is finishing."""
+        like = None
+        for old in self.mixer.tracks:
+            if old.wins and old.priority == new.priority:
+                old.wins &= ~new.zone.mask
+            if old.zone is new.zone and old is not new and _carries_on(old, new):
+                like = old
+        return like
+
+    def _stays_last(self, like: "Track", new: "Track") -> bool:
+        """Whether the new one passes no track. Note the channels that it wins from unlike ones."""
+        tracks, last = self.mixer.tracks, like.playing()
+        new.wins = like.wins
+        for i in range(tracks.index(like) + 1, tracks.index(new)):
+            if tracks[i].state and tracks[i].zone.mask & new.zone.mask:
+                last = last and not tracks[i].playing()
+                if tracks[i].shown and not _carries_on(tracks[i], new):
+                    new.wins |= tracks[i].zone.mask & new.zone.mask
+        return last and not new.wins
 
     def _is_moving(self, zone: Zone) -> bool:
         for old in self.mixer.tracks:
@@ -209,19 +211,17 @@ class Player:
                 return True
         return False
 
-    def _make_way(self, effect: "Effect", zone: Zone, priority: float, brighter: bool) -> None:
-        """End the tracks whose place a new one takes."""
-        tracks, depth = self.mixer.tracks, 0
-        for i in range(len(tracks) - 1, -1, -1):
-            old = tracks[i]
-            if not old.playing() or bool(old.priority) != bool(priority):
-                continue
-            if not priority and not brighter and old.zone.within(zone):
-                self.mixer.end(old, 0)
-            elif old.zone is zone:
-                depth += old.priority == priority
-                if old.effect is effect or old.priority == priority and depth >= _DEEPEST:
-                    self.mixer.end(old, old.out_ms)
+    def _make_way(self, new: "Track") -> None:
+        """End the tracks whose place the new one takes."""
+        depth, i = 0, len(self.mixer.tracks)
+        while i:
+            i -= 1
+            old = self.mixer.tracks[i]
+            if (old.zone is new.zone or not new.priority) and old is not new and old.playing():
+                beside = old.zone is new.zone and old.priority == new.priority
+                depth += beside
+                if _replaces(new, old) or beside and depth >= _DEEPEST:
+                    self.mixer.end(old, old.out_ms if new.brighter else 0)
 
     def _begin(self, ms: "int | None") -> None:
         self._left = -1 if ms is None else whole("ms", ms, 0, _DAY_MS)
@@ -266,7 +266,22 @@ class Player:
             self.skipped = self.skipped + 1 & _COUNTS
 
 
-def _same_solid(old: "Effect", new: "Effect") -> bool:
-    if type(old) is not Solid or type(new) is not Solid:
+def _replaces(new: "Track", old: "Track") -> bool:
+    if bool(old.priority) != bool(new.priority):
         return False
-    return old.level == new.level and old.color == new.color
+    if new.priority or new.brighter:
+        return old.effect is new.effect and old.zone is new.zone
+    return old.zone.within(new.zone)
+
+
+def _carries_on(old: "Track", new: "Track") -> bool:
+    if not old.state or old.priority != new.priority or old.brighter != new.brighter:
+        return False
+    one, other = old.effect, new.effect
+    if old.finishing and old.playing():
+        return one is other
+    if not (old.arriving() and 0 < new.fade_ms == old.fade_ms):
+        return False
+    if new.priority or type(one) is not Solid or type(other) is not Solid:
+        return new.priority > 0 and one is other
+    return one.level == other.level and one.color == other.color
