@@ -149,7 +149,6 @@ class Controller:
         if not board.description.has_effects and board.player.playing():
             self._cues = []
         board.player.held.extend(cue.effect for cue in board.description.cues if cue.when)
-        board.player.held.extend(self.live.streams if self.live else ())
         self._start_cues(0)
         if self.lights:
             self.lights.begin()
