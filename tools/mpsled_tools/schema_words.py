@@ -73,6 +73,7 @@ MEANINGS = {
     "off": "The threshold turns 0 when its input reaches this. It may be above or below on.",
     "remember": "Keep the value across a power cut.",
     "protocol": "How the stream arrives. The other keys depend on this.",
+    "slots_per_universe": "Lets a zone that does not fit go on in the next universes.",
     "on_loss": "What the zone shows once the stream has stopped.",
     "allow": "The IPv4 addresses that may send. By default, any.",
 }
