@@ -34,9 +34,6 @@ def for_a_pico(board_file: BoardFile) -> BoardFile:
 def lamp(board_file: BoardFile, files: Mapping[str, bytes]) -> tuple[Pico, list[Any]]:
     """The Pico, for a `with`, and a model for each chip. `files` go over the usual ones."""
     everything = firmware_files() | {"board.json": board_file.utf8} | dict(files)
-    for name in files:  # source takes the place of its compiled form
-        if name.endswith(".py"):
-            everything.pop(name[:-2] + "mpy", None)
     pico, models, board = Pico(everything), [], board_file.description
     for chip in board.chips:
         options = {"r_iset": round(chip.r_iset)} if chip.r_iset else {}

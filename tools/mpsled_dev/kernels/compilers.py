@@ -9,7 +9,8 @@ from tempfile import TemporaryDirectory
 
 from mpsled_dev import ROOT
 from mpsled_tools import UserError
-from mpsled_tools.mpy import compile_file
+from mpsled_tools.mpy import compile_file, holds_viper
+from mpsled_tools.paths import package_dir
 
 # A new release goes here first and, once its output has passed, into mpy.KNOWN_RIGHT.
 RELEASES = {
@@ -62,3 +63,23 @@ def builds(source: Path, arch: str, releases: Iterable[str]) -> dict[bytes, list
         except UserError as error:
             raise UserError(f"{release} for {arch}: {error}") from None
     return found
+
+
+def packages() -> dict[str, dict[str, bytes]]:
+    """The package for a Pico, by its makers: the releases that agree, or the board's compiler.
+
+    That one gets only the kernels, as the emulator takes many minutes to compile the rest. Put
+    beside the usual files, a source hides its .mpy.
+    """
+    sources = {
+        f"lib/mpsled/{path.relative_to(package_dir()).as_posix()}": path
+        for path in sorted(package_dir().rglob("*.py"))
+    }
+    makers: dict[tuple[bytes, ...], list[str]] = {}
+    for release in RELEASES:
+        files = tuple(compile_file(path, "armv6m", compiler(release)) for path in sources.values())
+        makers.setdefault(files, []).append(release)
+    names = [name[:-2] + "mpy" for name in sources]
+    found = {" ".join(releases): dict(zip(names, files)) for files, releases in makers.items()}
+    kernels = {name: path.read_bytes() for name, path in sources.items() if holds_viper(path)}
+    return found | {"the board": kernels}
