@@ -153,6 +153,11 @@ def _stream(stream: "Stream", channels: int) -> str:
     where = "".join(f" {key} {options[key]}" for key in ("universe", "pin") if key in options)
     last = options["address"] + channels * options["bits"] // 8 - 1
     slots = f"{'bytes' if stream.protocol == 'ddp' else 'slots'} {options['address']}-{last}"
+    size = options.get("slots_per_universe")
+    if size and last > size:
+        more, slot = divmod(last - 1, size)
+        end = f"{slot + 1} of universe {options['universe'] + more}"
+        slots = f"from slot {options['address']} until {end},"
     zone = "the whole panel" if stream.zone is None else stream.zone
     return f"{stream.protocol}{where}, {slots} to {zone}, {options['bits']} bits"
 
