@@ -1,7 +1,8 @@
 import pytest
 
-from mpsled.control.contacts import Switch
+from mpsled import Player, Ramp, Switch
 from mpsled_dev.soak_inputs import InputSoak
+from mpsled_dev.soak_lamps import LampSoak
 from mpsled_dev.soak_run import SoakFailure
 
 
@@ -15,3 +16,22 @@ def test_it_fails_without_interrupts(monkeypatch):
     monkeypatch.setattr(Switch, "_listen", lambda self: None)
     with pytest.raises(SoakFailure, match="the brake is not"):
         InputSoak("rp2", 1, 25).run()
+
+
+@pytest.mark.parametrize("port", ["rp2", "esp32"])
+def test_a_short_soak_of_a_random_lamp_holds(port):
+    tally = LampSoak(port, 1, 20).run()
+    assert tally["changes of a channel's top"] > 20 and tally["worked: gesture"]
+
+
+def test_it_fails_if_a_ramp_does_not_turn_round(monkeypatch):
+    monkeypatch.setattr(Ramp, "turn", lambda self: None)
+    with pytest.raises(SoakFailure, match="ramp is"):
+        LampSoak("rp2", 1, 40).run()
+
+
+def test_it_fails_if_fades_take_too_long(monkeypatch):
+    release = Player.release
+    monkeypatch.setattr(Player, "release", lambda self, effect, *_: release(self, effect, 3000))
+    with pytest.raises(SoakFailure, match="late"):
+        LampSoak("rp2", 1, 20).run()

@@ -1,7 +1,8 @@
 """A seeded soak of the controller's inputs: no brake is missed while its chips are reachable.
 
 The brake is pressed again and again, bouncing, among later cues, other inputs, a chattering pin,
-a program's own effects, bus errors, and chips that brown out or are unplugged.
+a program's own effects, bus errors, and chips that brown out or are unplugged. The soak of
+random lamps follows.
 """
 
 import argparse
@@ -10,13 +11,16 @@ import contextlib
 import random
 import sys
 from collections import Counter
+from itertools import chain
 from typing import Any
 
 import mpsled_sim
 from mpsled_dev.soak import PERIOD_MS, PORTS
+from mpsled_dev.soak_lamps import LampSoak
 from mpsled_dev.soak_run import Run, report
 
 BRAKE, LEFT, NOISY, MODE, KNOB = 13, 14, 15, 18, {True: 26, False: 32}
+WHEEL = (21, 22)
 # The 25 ms of a sound board, and the retries of the other chips, which a frame waits for.
 LATEST_MS = 25
 LATEST_IN_TROUBLE_MS = 120
@@ -48,12 +52,18 @@ def board_file(rp2: bool, fps: int) -> dict[str, Any]:
             "left": switch | {"pin": LEFT},
             "noisy": switch | {"pin": NOISY},
             "mode": {"type": "button", "pin": MODE, "steps": 3},
+            "twice": {"type": "button", "pin": MODE, "gesture": "double", "timeout_ms": 900},
+            "ramp": {"type": "ramp", "pin": MODE},
+            "wheel": {"type": "encoder", "pins": list(WHEEL)},
+            "high": {"type": "threshold", "input": "wheel", "on": 24, "off": 8},
+            "lately": {"type": "timer", "when": ["left", "high", "twice"], "off_ms": 200},
             "knob": {"type": "knob", "pin": KNOB[rp2]},
         },
         "effects": [
             {"effect": "solid", "zone": "brake", "when": "brake", "priority": 3},
             {"effect": "turn_signal", "zone": "left", "when": ["left", "noisy"], "level": 220},
             {"effect": "comet", "zone": "rest", "when": {"mode": 1}, "level": 220, "fade_ms": 300},
+            {"effect": "chase", "zone": "rest", "when": "lately", "level": 220},
             {"effect": "blink", "when": [{"knob": 255}, "fault"], "level": 220, "priority": 2},
         ]
         + [{"effect": "breathe", "level": 220, "after_ms": 997 * n} for n in range(50)],
@@ -119,14 +129,20 @@ class InputSoak(Run):
         from mpsled import effects
 
         rng, sim = self.random, self.sim
-        kind = rng.choice("left chatter mode knob effect noise brown-out unplugged".split())
+        kind = rng.choice(
+            "left chatter mode hum wheel knob effect noise brown-out unplugged".split()
+        )
         self.tally["injected: " + kind] += 1
         if kind == "left":
             sim.contact(LEFT).tap(rng.uniform(1, 900))
         elif kind == "chatter":
             sim.contact(NOISY).chatter(rng.uniform(5, 300), rng.choice((60, 1000, 5000)))
         elif kind == "mode":
-            sim.contact(MODE).tap()
+            sim.contact(MODE).tap(rng.choice((50, 700)))
+        elif kind == "hum":
+            sim.contact(MODE).pulse(rng.uniform(50, 900), 50, rng.uniform(0.1, 0.9))
+        elif kind == "wheel":
+            sim.encoder(*WHEEL).turn(rng.randint(-40, 40), 240, rng.randrange(5))
         elif kind == "knob":
             sim.knob(KNOB[sim.rp2]).turn(rng.choice((1, rng.random())))
         elif kind == "effect":
@@ -163,7 +179,11 @@ def main() -> int:
         InputSoak(PORTS[run % len(PORTS)], args.seed * 100 + run, presses).run()
         for run in range(runs)
     )
-    return report(tallies, "No brake was missed.")
+    lamps = (
+        LampSoak(PORTS[run % len(PORTS)], args.seed * 100 + run, max(5, presses // 3)).run()
+        for run in range(runs)
+    )
+    return report(chain(tallies, lamps), "No brake was missed, and every lamp kept the rules.")
 
 
 if __name__ == "__main__":
