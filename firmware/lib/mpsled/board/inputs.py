@@ -91,14 +91,6 @@ def find(section: Section, key: str, name: str, inputs: "dict[str, Input]") -> I
     raise section.error(key, unknown(f"input {name!r}", name, list(inputs) + [_BUILT_IN]))
 
 
-def __getattr__(name: str) -> object:
-    if name not in ("INPUTS", "describe_dimmer", "on_second_adc"):
-        raise AttributeError(name)
-    from . import more_inputs
-
-    return getattr(more_inputs, name)
-
-
 def describe_when(cue: Section, inputs: "dict[str, Input]") -> "Condition":
     """Of an effect, or of a timer."""
     when = cue["when"]

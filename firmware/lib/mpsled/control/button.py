@@ -25,6 +25,12 @@ _SLOW_MS = const(2)  # edges this far apart are no burden, and leave the interru
 _contacts: "dict[int, _Contact]" = {}  # by the pin's id(): a GPIO has only one Pin
 
 
+def _reach(calls: int) -> None:
+    """Raise now, and not half way, if an interrupt has cut in too deep in the stack."""
+    if calls:
+        _reach(calls - 1)
+
+
 class _Contact(Switch):
     """Tells the inputs on its pin, by their gesture, of presses and of when they came."""
 
@@ -37,6 +43,8 @@ class _Contact(Switch):
         super().__init__(pin, active, debounce_ms, pull)
 
     def _look(self, edge: bool) -> None:
+        if edge:
+            _reach(3)
         now, was = ticks_ms(), self._closed
         super()._look(edge)
         # A closed contact ties the wire down. So one that hums is open, though it never rests.

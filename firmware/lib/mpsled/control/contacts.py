@@ -90,10 +90,13 @@ class Switch:
     def _edge(self, pin: "Pin") -> None:
         if not self._hard and self._level == self._active and pin.value():
             return  # still high: an esp32's ADC fires such interrupts on pins 36 and 39
-        if self._busy:
+        try:
+            if self._busy:
+                self._missed = True
+            else:
+                self._look(True)
+        except RuntimeError:  # the stack is full, and to raise would end the interrupts for good
             self._missed = True
-        else:
-            self._look(True)
         self._edges += 1
         if self._edges > (_MOST_EDGES if self.wake else _MOST_EDGES_UNWATCHED) and not self._deaf:
             self._deaf = True
@@ -113,21 +116,9 @@ class Switch:
                 self._listen()
                 edge = True  # who knows what the pin has done meanwhile
             elif (edge or level == self._level) and not 0 <= age_us < self._debounce_us:
-                self._settle()
+                if self._level and not self._closed:  # the level last seen has lasted
+                    self.closings = self.closings + 1 & 0xFFFFFF
+                self._closed, self._moving = self._level, False
+                self._edges = self._deaf_us = 0
         if edge or level != self._level:
             self._level, self._moving, self._since = level, True, ticks_us()
-
-    def _settle(self) -> None:
-        """The level last seen has lasted."""
-        if self._level and not self._closed:
-            self.closings = self.closings + 1 & 0xFFFFFF
-        self._closed, self._moving = self._level, False
-        self._edges = self._deaf_us = 0
-
-
-def __getattr__(name: str) -> object:
-    if name != "Button":
-        raise AttributeError(name)
-    from .button import Button
-
-    return Button

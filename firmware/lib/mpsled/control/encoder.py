@@ -83,19 +83,15 @@ class Encoder(Virtual):
             backwards = move == 3 or move == 2 and (pin is self._a) == self._phase & 1
             self._phase = self._phase + move & 3
             self._moved += move - 4 if backwards else move
-            if not -self._detent < self._moved < self._detent:
-                self._count()
+            while self._moved >= self._detent:
+                self._moved -= self._detent
+                self._value = min(255, self._value + self._step)
+            while self._moved <= -self._detent:
+                self._moved += self._detent
+                self._value = max(0, self._value - self._step)
         now = ticks_us()
         if self._edges <= _MOST_EDGES:
             self._edges = self._edges + 1 if 0 <= ticks_diff(now, self._since) < _LEAST_US else 0
             self._since = now
             if self._edges > _MOST_EDGES:
                 self._listen(None)
-
-    def _count(self) -> None:
-        while self._moved >= self._detent:
-            self._moved -= self._detent
-            self._value = min(255, self._value + self._step)
-        while self._moved <= -self._detent:
-            self._moved += self._detent
-            self._value = max(0, self._value - self._step)
