@@ -30,7 +30,7 @@ class Pin:
 
     def __new__(cls, id: int | str, *args: "Any", **kwargs: "Any") -> "Any":
         sim = current_sim()
-        if id not in range(30 if sim.rp2 else 49) and not (sim.rp2 and id == "LED"):
+        if id not in range(sim.gpios) and not (sim.rp2 and id == "LED"):
             raise ValueError("invalid pin")
         return sim.peripheral(cls, id)
 
