@@ -44,10 +44,13 @@ class Home:
         try:
             while True:
                 busy = False
-                if self._wifi and not self._wifi.address:
-                    self.client.close()
-                else:
-                    busy = self.client.update()
+                try:
+                    if self._wifi and not self._wifi.address:
+                        self.client.close()
+                    else:
+                        busy = self.client.update()
+                except OSError as error:
+                    self.client.give_up(error)
                 if self._command:
                     await sleep_ms(0)
                     while self._obey():

@@ -29,6 +29,7 @@ _RETAIN = const(1)
 _LONGEST = const(384)  # of a message's topic and payload
 _PING_MS = const(10_000)
 _PATIENCE_MS = const(8000)
+_LONGEST_WAIT_MS = const(25_000)
 _FIRST_PAUSE_MS = const(500)
 _LONGEST_PAUSE_MS = const(8000)
 # On a Pico W even a non-blocking write waits, for up to 10 s, once unacknowledged data has used up
@@ -72,46 +73,25 @@ class Client:
         self._out, self._sent = b"", 0
         self._ahead = 0  # what has been written that the broker may not have read
         self._asked = 0  # answers that the broker owes
-        self._due = self._heard = ticks_ms()  # of the next ping or attempt; of the last byte
+        # The times of the next ping or attempt, of the last byte, and of the last answer.
+        self._due = self._heard = self._answered = ticks_ms()
         self._kind = self._left = self._shift = 0  # of the packet that is arriving
         self._room = self._buffer  # where its next bytes go
 
     def update(self) -> bool:
-        """Do a little of what there is to do. True if more may be waiting."""
-        try:
-            if not self._socket:
+        """Do a little, and say if more may be waiting. Hand an OSError to give_up()."""
+        if not self._socket:
+            if not 0 < ticks_diff(self._due, ticks_ms()) <= _LONGEST_PAUSE_MS:
                 self._connect()
-                return False
-            self._keep_alive()
-            if self._out:
-                self._write()
-            # While the first write has not been taken, the socket is still connecting.
-            return (self._out is not self._hello or self._sent > 0) and self._read()
-        except OSError as error:
-            self._give_up(error)
             return False
+        self._keep_alive()
+        if self._out:
+            self._write()
+        # While the first write has not been taken, the socket is still connecting.
+        return (self._out is not self._hello or self._sent > 0) and self._read()
 
-    def ready(self) -> bool:
-        """Whether publish() may be called."""
-        return self.online and not self._out and self._ahead < _WINDOW
-
-    def publish(self, topic: bytes, payload: bytes) -> None:
-        """The broker retains it. It goes out in the next update()."""
-        self._out = packet(_PUBLISH | _RETAIN, field(topic) + payload)
-
-    def _connect(self) -> None:
-        if 0 < ticks_diff(self._due, ticks_ms()) <= _LONGEST_PAUSE_MS:
-            return
-        self._socket = socket.socket(socket.AF_INET, socket.SOCK_STREAM)
-        self._socket.setblocking(False)
-        self._ask(self._hello)
-        try:
-            self._socket.connect(self._address)
-        except OSError as error:
-            if error.args[0] != EINPROGRESS:
-                raise
-
-    def _give_up(self, error: OSError) -> None:
+    def give_up(self, error: OSError) -> None:
+        """Say why, unless that is old news, and try again after a pause."""
         cause = str(error) if isinstance(error.args[0], str) else f"error {error}"
         if error.args[0] == ECONNRESET:
             cause = "it refused or reset the connection"
@@ -124,10 +104,30 @@ class Client:
         self._due = ticks_add(self._due, self._pause_ms)
         self._pause_ms = min(_LONGEST_PAUSE_MS, 2 * self._pause_ms)
 
+    def ready(self) -> bool:
+        """Whether publish() may be called."""
+        return self.online and not self._out and self._ahead < _WINDOW
+
+    def publish(self, topic: bytes, payload: bytes) -> None:
+        """The broker retains it. It goes out in the next update()."""
+        self._out = packet(_PUBLISH | _RETAIN, field(topic) + payload)
+
+    def _connect(self) -> None:
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_STREAM)
+        self._socket.setblocking(False)
+        self._answered = ticks_ms()
+        self._ask(self._hello)
+        try:
+            self._socket.connect(self._address)
+        except OSError as error:
+            if error.args[0] != EINPROGRESS:
+                raise
+
     def _keep_alive(self) -> None:
         now = ticks_ms()
-        # A ping cannot be sent while a write is stuck, so that has to time out too.
-        if ticks_diff(now, self._heard) > _PATIENCE_MS + (0 if self._asked else _PING_MS):
+        silent = self._asked and ticks_diff(now, self._heard) > _PATIENCE_MS
+        # An answer may be behind a flood, or a ping behind a write that is stuck.
+        if silent or ticks_diff(now, self._answered) > _LONGEST_WAIT_MS:
             raise OSError("no answer")
         if self.online and not self._out:
             if ticks_diff(now, self._due) >= 0:
@@ -197,7 +197,7 @@ class Client:
             return
         if not self._asked or kind not in ((_PINGRESP, _SUBACK) if self.online else (_CONNACK,)):
             raise OSError("that is not MQTT")
-        self._asked -= 1
+        self._asked, self._answered = self._asked - 1, ticks_ms()
         if not self._asked:
             self._ahead = 0
         if kind == _CONNACK:

@@ -75,7 +75,8 @@ class Light:
         # One shows, one may be fading out beneath it, and the third is free for the next change.
         self.looks = Look(), Look(), Look()
         self._player, self._given = player, given
-        self._turn, self._frame, self._fade_ms = 0, -1, given.fade_ms
+        self._turn, self._frame = 0, player.frames  # of the last change, as are the next three
+        self._since, self._fade_ms, self._ease = ticks_ms(), given.fade_ms, "in_out"
         self._power, self._dimmer = inputs.get(given.power), inputs.get(given.level)  # type: ignore[arg-type]
         self._seen_power: "int | None" = None
         self._seen_level: "int | None" = None
@@ -159,16 +160,22 @@ class Light:
 
     def show(self, fade_ms: "int | None") -> None:
         """Move from the light that is showing to what is set."""
-        player, old = self._player, self.looks[self._turn]
-        if self._frame != player.frames:  # else nobody has seen the last look, and it is reused
-            self._frame, self._turn = player.frames, (self._turn + 1) % 3
-        self._fade_ms = self._given.fade_ms if fade_ms is None else fade_ms
+        old = self.looks[self._turn]
+        self._pace(self._given.fade_ms if fade_ms is None else fade_ms)
         self._play(self._dress(self.looks[self._turn], old))
         if old is not self.looks[self._turn]:
-            player.release(old, self._fade_ms)
+            self._player.release(old, self._fade_ms)
+
+    def _pace(self, fade_ms: int) -> None:
+        if self._frame != self._player.frames:  # else nobody has seen the last look: reuse it
+            self._frame, self._turn = self._player.frames, (self._turn + 1) % 3
+            # In a stream of changes, fades that each start slowly would leave the light behind.
+            hurried = 0 <= ticks_diff(ticks_ms(), self._since) < fade_ms == self._fade_ms
+            self._ease = "out" if hurried else "in_out"
+        self._since, self._fade_ms = ticks_ms(), fade_ms
 
     def _play(self, look: Look) -> None:
-        self._player.play(look, self.zone, self._fade_ms, "in_out", LIGHT)
+        self._player.play(look, self.zone, self._fade_ms, self._ease, LIGHT)
 
     def _dress(self, look: Look, old: Look) -> Look:
         effect = self._drawing if self._on else None
