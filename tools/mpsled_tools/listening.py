@@ -22,10 +22,10 @@ def address(text: str) -> str:
 def listen(stage: Stage, where: str) -> None:
     """Hold the stage to real time, and end its run if none of its ports can be had."""
     protocols = {stream.protocol for stream in stage.board.description.live} - {"dmx"}
-    if not protocols and not stage.scripted:
+    if not (protocols or stage.board.description.broker or stage.scripted):
         raise UserError(
-            '--live needs a board file with an sACN, Art-Net or DDP stream under "live": '
-            "try pico_w_live"
+            '--live needs a board file with an sACN, Art-Net or DDP stream under "live", '
+            'or with "home_assistant": try pico_w_live'
         )
     try:
         stage.sim.network.bridge(where)
