@@ -203,7 +203,8 @@ def test_the_board_runner_reports_failures_outlasts_a_watchdog_and_tidies_up(
     tests = {
         "test_a": "import mpsled_sim; mpsled_sim.install(); from mpsled import TABLE",
         "test_b": "import sys, time; time.sleep(9); self.assertFalse('test_a' in sys.modules)",
-        "test_c": "self.assertEqual(1, 2)",
+        "test_c": "import sys; sys.modules['left'] = sys; self.assertEqual(1, 2)\n"
+        "  def test_more(self):\n    import sys; self.assertFalse('left' in sys.modules)",
     }
     for name, body in tests.items():
         (tmp_path / f"tests/{name}.py").write_text(CASE + body)
@@ -214,8 +215,8 @@ def test_the_board_runner_reports_failures_outlasts_a_watchdog_and_tidies_up(
             assert board_tests.run(port, tests=tmp_path / "tests") == 1
         assert files_on(pico) == sizes(files)
     output = capsys.readouterr().out
-    assert "test_c: 0 passed, 1 failed" in output
-    assert output.endswith("\n2 passed, 1 failed, 0 skipped\n"), output
+    assert "test_c: 1 passed, 1 failed" in output
+    assert output.endswith("\n3 passed, 1 failed, 0 skipped\n"), output
 
 
 def test_flash_breaks_into_the_real_controller_completes_it_and_restarts_it():

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from mpsled_dev import suite, unix_tests
+from mpsled_dev import board_tests, suite, unix_tests
+from mpsled_tools.mpy import Target
 
 pytestmark = pytest.mark.skipif(not unix_tests.MICROPYTHON, reason=unix_tests.MISSING)
 
@@ -57,3 +58,20 @@ def test_one_bad_module_fails_the_run(run, source, shown):
 @pytest.mark.parametrize("sources", [(), (SKIPPED,)])
 def test_a_run_in_which_nothing_passed_fails(run, sources):
     assert run(*sources)[0] == 1
+
+
+def test_one_test_of_a_module_can_be_run_alone(tmp_path):
+    other = "class Other(unittest.TestCase):\n  def test_b(self): 1/0\n  def test_a(self): pass"
+    (tmp_path / "test_0.py").write_text(f"{SKIPPED}\n{other}")
+    path = [suite.unittest_file().parent, suite.TESTS, tmp_path]
+    said = [
+        unix_tests.micropython("-c", f"import run; run.run('test_0', {n})", path=path).stdout
+        for n in range(3)
+    ]
+    assert [text.split("counted ")[1] for text in said] == ["0 0 1\n", "1 0 0\n", "0 1 0\n"]
+    assert ["has more" in text for text in said] == [True, True, False]
+
+
+def test_all_that_a_board_is_given_compiles(tmp_path):
+    board_tests._stage(tmp_path, Target("rv32imc"), suite.TESTS, suite.unittest_file())
+    assert (tmp_path / "mpsled_sim/sim.mpy").exists() and not list(tmp_path.rglob("*.py"))

@@ -5,8 +5,9 @@ through mpremote's mount instead would overflow a Pico's stack.
 """
 
 import argparse
+import itertools
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -21,6 +22,7 @@ from mpsled_tools.paths import package_dir
 
 _SCRATCH = "/mpsled-test-scratch"
 _SILENCE_S = 600
+_ONLY_FOR_CPYTHON = ("on_cpython.py", "framebuf.py", "pytest_plugin.py")  # of the simulator
 
 # A watchdog that the board's program started outlives a soft reset and cannot be stopped or, in
 # any portable way, detected. So one is always started and fed; the closing restart ends it.
@@ -66,7 +68,7 @@ import mpsled_sim, run
 
 
 def run(port: str, names: Sequence[str] = (), tests: Path = suite.TESTS) -> int:
-    """Run each module after a soft reset, so that it has the whole heap; return an exit status."""
+    """Run each test after a soft reset, so that it has the whole heap; return an exit status."""
     unittest = suite.unittest_file()
     with TemporaryDirectory() as folder, device.connect(port) as board:
         _, target = device.identify(board)
@@ -87,7 +89,7 @@ def _stage(folder: Path, target: Target, tests: Path, unittest: Path) -> None:
     files = build_folder(package_dir(), target, "mpsled/")
     files |= build_folder(tests, target, "")
     files |= dict(build_file(source, target) for source in (unittest, suite.TESTS / "run.py"))
-    files |= build_folder(ROOT / "tools/mpsled_sim", target, "mpsled_sim/")
+    files |= build_folder(ROOT / "tools/mpsled_sim", target, "mpsled_sim/", _ONLY_FOR_CPYTHON)
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
@@ -105,10 +107,15 @@ def _soft_reset(board: SerialTransport) -> None:
     board.exec(_FEED_WATCHDOG)
 
 
-def _run_module(board: SerialTransport, name: str) -> str:
-    _soft_reset(board)
-    output, traceback = board.exec_raw(f"{_PREPARE}run.run({name!r})", timeout=_SILENCE_S)
-    return (output + traceback).decode(errors="replace").replace("\r\n", "\n")
+def _run_module(board: SerialTransport, name: str) -> Iterator[str]:
+    """What one test loads stays in the heap, and a C3 has no room for that of a whole module."""
+    for number in itertools.count():
+        _soft_reset(board)
+        code = f"{_PREPARE}run.run({name!r}, {number})"
+        said = b"".join(board.exec_raw(code, timeout=_SILENCE_S)).decode(errors="replace")
+        yield said.replace("\r\n", "\n")
+        if "run.py has more" not in said:
+            return
 
 
 if __name__ == "__main__":

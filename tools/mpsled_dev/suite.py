@@ -5,7 +5,7 @@ import os
 import re
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -43,22 +43,26 @@ def _is_unittest(path: Path) -> bool:
     return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == _UNITTEST_SHA256
 
 
-def run_modules(tests: Path, names: Sequence[str], run_one: Callable[[str], str]) -> int:
+def run_modules(tests: Path, names: Sequence[str], run_one: Callable[[str], Iterable[str]]) -> int:
     """Run the named modules, or all, and return an exit status.
 
-    `run_one` returns what firmware/tests/run.py printed for one module.
+    `run_one` gives what firmware/tests/run.py printed in each of its runs of one module.
     """
     passed = failed = skipped = 0
     for name in names or sorted(path.stem for path in tests.glob("test_*.py")):
-        output = run_one(name)
-        match = _COUNTS.search(output)
-        # A module that dies before its count, or has nothing to count, is one failure.
-        good, bad, left_out = map(int, match.groups()) if match else (0, 1, 0)
-        if not (good or bad or left_out):
-            output, bad = f"{name} has no tests", 1
-        if bad:
-            print(output)
+        good, bad, left_out = map(sum, zip(*(_counts(name, output) for output in run_one(name))))
         print(f"{name}: {good} passed, {bad} failed, {left_out} skipped", flush=True)
         passed, failed, skipped = passed + good, failed + bad, skipped + left_out
     print(f"{passed} passed, {failed} failed, {skipped} skipped")
     return 0 if passed and not failed else 1
+
+
+def _counts(name: str, output: str) -> tuple[int, int, int]:
+    """Passed, failed and skipped. A run that dies before its count, or has none, is a failure."""
+    match = _COUNTS.search(output)
+    good, bad, left_out = map(int, match.groups()) if match else (0, 1, 0)
+    if not (good or bad or left_out):
+        output, bad = f"{name} has no tests", 1
+    if bad:
+        print(output)
+    return good, bad, left_out

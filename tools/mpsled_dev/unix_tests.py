@@ -40,13 +40,13 @@ def micropython(
 
 
 def run(names: Sequence[str] = (), tests: Path = suite.TESTS, unittest: Path | None = None) -> int:
-    """Run each module in a fresh interpreter, as on a board, and return an exit status."""
+    """Run each module in a fresh interpreter, and return an exit status."""
     if not MICROPYTHON:
         print(f"firmware/tests skipped: {MISSING}")
         return 0
     path = [(unittest or suite.unittest_file()).parent, tests]
     return suite.run_modules(
-        tests, names, lambda name: micropython(suite.TESTS / "run.py", name, path=path).stdout
+        tests, names, lambda name: [micropython(suite.TESTS / "run.py", name, path=path).stdout]
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -108,10 +109,13 @@ def build_file(source: Path, target: Target) -> tuple[str, bytes]:
     return source.name, source.read_bytes()
 
 
-def build_folder(folder: Path, target: Target, prefix: str) -> dict[str, bytes]:
+def build_folder(
+    folder: Path, target: Target, prefix: str, but: Container[str] = ()
+) -> dict[str, bytes]:
     """Every module under `folder`, keyed by its path on the board, which starts with `prefix`."""
     files = {}
     for source in sorted(folder.rglob("*.py")):
-        name, content = build_file(source, target)
-        files[prefix + source.relative_to(folder).with_name(name).as_posix()] = content
+        if source.name not in but:
+            name, content = build_file(source, target)
+            files[prefix + source.relative_to(folder).with_name(name).as_posix()] = content
     return files
