@@ -6,7 +6,7 @@ RUNTIME := .venv/runtime.stamp
 DEV := .venv/dev.stamp
 ON_PORT = $(if $(PORT),--port "$(PORT)")
 
-.PHONY: help demo test lint test-pico test-home test-board flash soak bench generate
+.PHONY: help demo test lint test-pico test-home test-board flash soak bench calibrate generate
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-11s %s\n", $$1, $$2 }' Makefile
@@ -45,6 +45,9 @@ soak: $(DEV) ## Run the long fault-injection test
 
 bench: $(DEV) ## Time frames on an emulated Pico [PICO_UF2=] [PCA9685=a peer driver's file]
 	$(BIN)/python -m mpsled_dev.bench $(if $(PCA9685),--peer "$(PCA9685)")
+
+calibrate: $(DEV) ## Measure the heap, and rewrite its estimate and ceilings [PICO_UF2=]
+	$(BIN)/python -m mpsled_dev.heap.calibrate
 
 generate: $(DEV) ## Rewrite the generated tables and package.json
 	$(BIN)/python -m mpsled_dev.tables
