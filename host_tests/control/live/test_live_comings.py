@@ -126,3 +126,13 @@ def test_a_stream_that_is_added_over_part_of_a_playing_one_disturbs_nothing(sim)
         assert lamp.levels() == list(range(16))
     lamp.send(packets.artnet(b"\x63\x4d\x37"), port=6454)
     assert lamp.levels()[4:10] == [4, 55, 6, 77, 8, 99]
+
+
+@pytest.mark.parametrize("on_loss", ["effects", "dark"])
+def test_a_backup_that_starts_during_the_fade_of_a_loss_shows_at_once(sim, on_loss):
+    lamp = Lamp(sim, "sacn", priority=2, on_loss=on_loss, timeout_ms=100, fade_ms=1000)
+    lamp.live.add("ddp", "mid")
+    send(lamp, "sacn", 200)
+    lamp.run(500)
+    assert BENEATH < lamp.mid()[0] < 200
+    assert send(lamp, "ddp", 9) == 9 and watch(lamp, 1000) == [9]

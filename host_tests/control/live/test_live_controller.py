@@ -33,6 +33,27 @@ def test_effects_play_while_it_joins_and_then_a_stream_takes_over(ring, protocol
     assert "joined home as 192.0.2.10" in said and "horse" not in said
 
 
+def test_the_ring_fades_from_the_last_picture_and_not_from_one_before(ring):
+    sim = ring.sim
+    sim.at(1200, lambda: sim.network.send(6454, packets.artnet(b"\xfa" * 48)))
+    sim.at(1400, lambda: sim.network.send(4048, packets.ddp(b"\x14" * 48)))
+    samples = [ring.sample(ms, look=ring.lights) for ms in (1300, *range(1500, 5000, 100))]
+    ring.run(5000)
+    bright, *later = (sum(lights) for [lights] in samples)
+    assert later[0] == later[20] < later[-1] and max(later) < bright
+
+
+def test_a_stop_at_the_prompt_frees_the_zone_until_the_controller_runs_again(ring):
+    ring.sim.at(1200, lambda: ring.sim.network.send(4048, packets.ddp(b"\xff\0\0" * 16)))
+    ring.run(1300)
+    ring.board.player.stop()
+    ring.board.panel.fill(0)
+    ring.board.panel.show()
+    assert not any(ring.lights())
+    ring.run(1400)
+    assert ring.lights() == RED
+
+
 def test_a_stream_plays_on_after_ctrl_c_and_a_stop_at_the_prompt(ring):
     sim = ring.sim
     for ms in (1200, 1400):

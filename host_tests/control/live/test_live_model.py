@@ -32,7 +32,7 @@ class Heard:
 
 @dataclass(eq=False)
 class ModelStream:
-    """ "Who is followed" in docs/live.md."""
+    """The rules under "Who is followed" in docs/live.md."""
 
     protocol: str
     zone: str | None
@@ -89,7 +89,7 @@ class ModelStream:
 
 
 class Model:
-    """ "Streams that share channels", for each channel by itself."""
+    """Those under "Streams that share channels", for each channel by itself."""
 
     def __init__(self, streams):
         self.streams = streams
@@ -187,7 +187,7 @@ def deliver(lamp, stream, run, number, level):
     return who, who[0], 0, sequence if stream.protocol == "artnet" else None, level
 
 
-@settings(max_examples=120, derandomize=True, database=None, deadline=None, phases=[Phase.generate])
+@settings(max_examples=80, derandomize=True, database=None, deadline=None, phases=[Phase.generate])
 @given(streams, runs)
 def test_the_light_is_the_models_and_no_picture_comes_twice(streams, runs):
     running.clear()

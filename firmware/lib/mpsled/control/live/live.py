@@ -71,10 +71,7 @@ class Area:
                 self.active = False
                 self._lose(self.top, self.top.stream.fade_ms)
         elif best is not self.top or not self.active:
-            if self.top is not None and self.top is not best:
-                self.top.ready = False
-            self.top, self.active = best, True
-            self.play()
+            self._show(best)
 
     def play(self) -> None:
         """Give the player what it should have here, whatever it has."""
@@ -92,6 +89,14 @@ class Area:
             self.player.release(effect)
             if effect in held:
                 held.remove(effect)
+
+    def _show(self, top: "Stream | Piece") -> None:
+        if self.top is not None:
+            self.top.ready = self.top is top  # a picture that is replaced is spent
+            self.player.release(self.top)
+            self.player.release(self.dark)
+        self.top, self.active = top, True
+        self.player.play(top, top.zone, 0, "in_out", top.stream.priority)
 
     def _lose(self, top: "Stream | Piece", fade_ms: int) -> None:
         if top.stream.on_loss == "effects":

@@ -68,6 +68,10 @@ class Sender:
         self.synced_ms, self.frames, self.fresh = now, 0, False
 
 
+def _weakest(senders: "list[Sender]", leader: "Sender | None", now: int) -> Sender:
+    return min(senders, key=lambda s: (s is leader, s.priority, ticks_diff(s.heard_ms, now)))
+
+
 class Stream:
     """Made by Live.add(). `taken` and `dropped` count packets; `active` is true with a signal.
 
@@ -128,7 +132,7 @@ class Stream:
         sender.heard_ms = now
         if sender not in self.senders:
             if len(self.senders) == _MOST_SENDERS:
-                self.senders.remove(min(self.senders, key=self._worth(now)))
+                self.senders.remove(_weakest(self.senders, self.leader, now))
             self.senders.append(sender)
 
     def remove(self, sender: Sender, now: int) -> None:
@@ -157,7 +161,7 @@ class Stream:
         self.add(sender, now)
         sender.ready = sender.fresh = True
         sender.count += sender.count < 2
-        if sender is not self.leader or not self._alone(sender):
+        if sender is not self.leader or sender.priority < 0 or len(self.senders) > 1:
             self._choose(now, sender)
         if sender is not self.leader:
             return False
@@ -176,10 +180,12 @@ class Stream:
     def update(self, now: int) -> None:
         """Let time act: senders lapse, and syncs stay away."""
         leader = self.leader
-        if leader is not None and leader.fresh and self._whole:
-            self._show(leader, now)
-        if not self._alone(leader) or not self._alive(self.senders[0], now):
-            self._choose(now, None)
+        if leader is not None:
+            if leader.fresh and self._whole:
+                self._show(leader, now)
+            if len(self.senders) == 1 and leader.priority >= 0 and self._alive(leader, now):
+                return
+        self._choose(now, None)
 
     def miss(self, address: str, what: str, value: int, patience: int) -> None:
         """Say, once, that packets keep missing the zone while there is no signal."""
@@ -189,34 +195,36 @@ class Stream:
                 what = f"{what % value}, but this board listens from {self.first + 1}"
                 print(f"mpsled: {self}: {address} sends {what}")
 
-    def _alone(self, leader: "Sender | None") -> bool:
-        return leader is not None and len(self.senders) == 1 and leader.priority >= 0
-
     def _alive(self, sender: Sender, now: int) -> bool:
         return 0 <= ticks_diff(now, sender.heard_ms) < self._lapse_ms
 
-    def _worth(self, now: int) -> "Any":
-        return lambda sender: (
-            sender is self.leader,
-            sender.priority,
-            ticks_diff(sender.heard_ms, now),
-        )
-
     def _choose(self, now: int, heard: "Sender | None") -> None:
         """Decide who leads. `heard` is the sender of the packet in hand, if there is one."""
-        self._forget(now)
-        old = best = self.leader
-        if old is not None and (old.priority < 0 or old not in self.senders):
-            best = None
-            if self._alive(old, now):  # it has left, and not fallen silent
+        old, best = self.leader, self._best(now)
+        if best is old:
+            return
+        self.leader = best
+        if old is not None:
+            old.ready = False
+            if self._alive(old, now):  # it has not just fallen silent
                 self.address = None
+        if best is not None:
+            self.address, self.heard_ms = best.address, best.heard_ms
+            if best is not heard:  # its last packet is used after all
+                self.count(1, -(self.dropped > 0))
+                self._show(best, now)
+
+    def _best(self, now: int) -> "Sender | None":
+        self._forget(now)
+        best = self.leader
+        if best is not None and (best.priority < 0 or best not in self.senders):
+            best = None
         for sender in self.senders:
             if sender.ready and sender.priority > (-1 if best is None else best.priority):
                 best = sender
-        if best is old and old is not None:
-            best = self._successor(old, now)
-        if best is not old:
-            self._follow(best, now, heard)
+        if best is not None and best is self.leader and best.restart and len(self.senders) > 1:
+            return self._successor(best, now)
+        return best
 
     def _forget(self, now: int) -> None:
         at = len(self.senders)
@@ -227,31 +235,21 @@ class Stream:
 
     def _successor(self, leader: Sender, now: int) -> Sender:
         """A program that is started again comes from a new port. So does each packet of some."""
-        best, singles = leader, 0
+        if recent(now, leader.heard_ms, _RESTART_MS) and not self._fleeting(leader):
+            return leader
+        at = -1
+        while self.senders[at] is not leader:  # the newest that has been heard since it was
+            if self.senders[at].address == leader.address:
+                if ticks_diff(self.senders[at].heard_ms, leader.heard_ms) >= 0:
+                    break
+            at -= 1
+        return self.senders[at]
+
+    def _fleeting(self, leader: Sender) -> bool:
+        count = 0
         for sender in self.senders:
-            if sender.restart and sender.address == leader.address:
-                singles += sender.count == 1
-                if self._newer(sender, leader):
-                    best = sender
-        if singles > 2 and leader.count == 1 or not recent(now, leader.heard_ms, _RESTART_MS):
-            return best
-        return leader
-
-    def _newer(self, sender: Sender, leader: Sender) -> bool:
-        """Whether it came after the leader, and has been heard since the leader last was."""
-        if self.senders.index(sender) <= self.senders.index(leader):
-            return False
-        return ticks_diff(sender.heard_ms, leader.heard_ms) >= 0
-
-    def _follow(self, sender: "Sender | None", now: int, heard: "Sender | None") -> None:
-        if self.leader is not None:
-            self.leader.ready = False
-        self.leader = sender
-        if sender is not None:
-            self.address, self.heard_ms = sender.address, sender.heard_ms
-            if sender is not heard:  # its last packet is used after all
-                self.count(1, -(self.dropped > 0))
-                self._show(sender, now)
+            count += sender.count == 1 and sender.address == leader.address
+        return leader.count == 1 and count > 2
 
     def _show(self, sender: Sender, now: int) -> None:
         waits = sender.fresh and sender.misses < _STRIKES
