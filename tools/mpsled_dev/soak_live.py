@@ -1,7 +1,8 @@
 """A seeded soak of the controller under live streams: `python -m mpsled_dev.soak_live`.
 
-Floods, damaged packets, outages and brown-outs come in storms. All the while the brake must
-answer, and the watchdog be fed; after each, every stream must follow its sender again.
+Floods, damaged packets, brown-outs, and outages of Wi-Fi and broker come in storms. All the while
+the brake must answer, and the watchdog be fed; after each, every stream must follow its sender
+again, and the light its broker.
 """
 
 import argparse
@@ -17,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from mpsled_dev import packets
+from mpsled_dev.home import outages
 from mpsled_dev.soak_run import Run, report
 from mpsled_sim import MPQ3326BModel, Sim
 from mpsled_sim.pio.desk import waveform
@@ -26,9 +28,10 @@ DMX_PIN = 9
 BENEATH = 40
 TIMEOUT_MS = 500
 BRAKE_MS = 40  # an idle ESP32 wakes only every 10 ms
-# Four channels each, in this order. Then come the brake's, over a stream, and twelve of nobody's.
+# Four channels each, in this order. Then come the brake's, over a stream, eight of nobody's,
+# and those of a light that Home Assistant sets.
 ON_LOSS = {"sacn": "effects", "artnet": "hold", "ddp": "dark", "dmx": "effects"}
-BRAKE, SPARE = slice(16, 20), slice(20, 32)
+BRAKE, SPARE, LIGHT = slice(16, 20), slice(20, 28), slice(28, 32)
 
 
 def board(port: str) -> dict[str, Any]:
@@ -39,8 +42,8 @@ def board(port: str) -> dict[str, Any]:
         if name != "dmx" or port == "rp2"
     ]
     live.append({"protocol": "sacn", "zone": "brake"})
-    zones = [*ON_LOSS, "brake"]
-    return {
+    zones = [*ON_LOSS, "brake", "spare", "more", "light"]
+    return outages.KEYS | {
         "format": 1,
         "mcu": "rp2040" if port == "rp2" else "esp32",
         "buses": {"i2c": {"type": "i2c", "id": 0, "sda": 4, "scl": 5, "hz": 400_000}},
@@ -75,6 +78,9 @@ class LiveSoak(Run):
             self.models = [wire.attach(MPQ3326BModel(at, r_iset=24_000)) for at in (0x30, 0x31)]
             self.sim.network.switch_off()
             self.sim.network.join_ms = 1000
+            self.broker = outages.Outages(
+                self.sim, self.random, self.tally, lambda: self._levels()[LIGHT], self._require
+            )
             with contextlib.redirect_stdout(io.StringIO()) as said:
                 self.controller = self._start()
                 asyncio.run(self._main())
@@ -104,8 +110,10 @@ class LiveSoak(Run):
         task = asyncio.create_task(self.controller.main())
         await asyncio.sleep_ms(50)  # type: ignore[attr-defined]
         for _ in range(self.storms):
+            self.broker.strike(self.controller.lights["light"])
             await self._storm()
             await self._calm()
+            await self.broker.recover(self.controller.lights["light"])
             self._require(not task.done() and not self.controller.crash, "the controller crashed")
             self._require(not self.sim.watchdog_bites, "the watchdog bit")
         task.cancel()
