@@ -39,8 +39,8 @@ def test_the_ring_fades_from_the_last_picture_and_not_from_one_before(ring):
     sim.at(1400, lambda: sim.network.send(4048, packets.ddp(b"\x14" * 48)))
     samples = [ring.sample(ms, look=ring.lights) for ms in (1300, *range(1500, 5000, 100))]
     ring.run(5000)
-    bright, *later = (sum(lights) for [lights] in samples)
-    assert later[0] == later[20] < later[-1] and max(later) < bright
+    bright, dim, *later = (lights for [lights] in samples)
+    assert later[20] == dim != later[-1] and bright not in later and sum(dim) < sum(bright) / 50
 
 
 def test_a_stop_at_the_prompt_frees_the_zone_until_the_controller_runs_again(ring):
