@@ -10,6 +10,7 @@ from crccheck.crc import Crc
 from driver_bench import DETECT_MS, EN, ON_I2C, PARTS, WITH_EN, Bench, never_brighter
 from machine import UART, Pin
 
+import mpsled
 from mpsled.basic import mpq7225
 from mpsled_dev import ROOT
 from mpsled_dev.frame_sizes import borrowers
@@ -157,6 +158,14 @@ def test_one_glitch_in_a_start_is_an_error_or_leaves_no_trace(sim, name):
             assert len(b.sent()) == 1 and b.model.on
 
 
+def test_a_raw_pwm_rate_does_not_light_the_full_duty_that_a_reset_loads(sim):
+    b = Bench(sim, "MP3324", basic=True)
+    chip = b.lit()
+    b.model.brown_out()
+    chip.write_register(0, 3)
+    assert b.model.lights() == b.light(b.ramp())
+
+
 @pytest.mark.parametrize("name", ON_I2C)
 def test_a_current_that_failed_goes_whole_with_the_next_show(sim, name):
     b = Bench(sim, name, basic=True)
@@ -203,6 +212,22 @@ def test_a_duty_must_be_whole(sim, name, duty):
 def test_a_bad_option_of_the_bus_is_named(sim, name, value):
     with pytest.raises(ValueError, match=f"^{name} must be .*, not {value!r}"):
         mpq7225.UartCan(**{"uart": UART(1), name: value})
+
+
+@pytest.mark.parametrize("name", PARTS)
+@pytest.mark.parametrize("user", ["Panel", "FaultMonitor"])
+def test_a_panel_or_a_monitor_says_what_to_import(sim, name, user):
+    chip = Bench(sim, name, basic=True).driver()
+    for chips in ([chip], chip, iter([chip])):
+        with pytest.raises(ValueError, match=f"a basic driver.*from mpsled import {name}\\b"):
+            getattr(mpsled, user)(chips)
+
+
+def test_each_mpq7225_wants_its_own_kind_of_bus(sim):
+    with pytest.raises(ValueError, match="from mpsled import MPQ7225, UartCan"):
+        mpsled.MPQ7225(mpq7225.UartCan(UART(1)), 0)
+    with pytest.raises(ValueError, match="bus must be a basic UartCan"):
+        mpq7225.MPQ7225(mpsled.UartCan(UART(1)), 0)
 
 
 @pytest.mark.parametrize("file", FILES, ids=lambda file: file.name)
