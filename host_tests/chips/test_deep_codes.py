@@ -7,7 +7,7 @@ import pytest
 from driver_bench import Bench
 
 from mpsled import FaultMonitor
-from mpsled.chips.group import ChipGroup
+from mpsled.light.panel import ChipGroup
 
 every_dimmer = pytest.mark.parametrize("name", ["MPQ3326B", "MP3324", "MP3320A"])
 

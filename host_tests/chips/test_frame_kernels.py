@@ -5,7 +5,7 @@ from array import array
 import pytest
 from bench_of_chips import pair
 
-from mpsled.chips.group import ChipGroup
+from mpsled.light.panel import ChipGroup
 
 both_buses = pytest.mark.parametrize("part", ["MPQ3326B", "MPQ7225"])
 

@@ -9,12 +9,12 @@ from micropython import const
 # Each holds no state, is imported inside the function that needs it, and leaves none of its
 # functions or instances behind. So it can be dropped, and loads again if it is needed.
 _SET_UP = (
-    " wording bus.crc_tables chips.start chips.enable chips.adopt chips.places chips.currents"
-    " chips.report chips.i2c.refresh light.curves light.zone_spec light.grid"
+    "memory wording bus.crc_tables chips.start chips.enable chips.adopt chips.places"
+    " chips.settings chips.currents chips.report light.curves light.zone_spec light.grid"
     " control.inputs control.network control.radio control.live.setup control.live.dmx_pio"
-    " control.lights.start control.home.start "
+    " control.lights.start control.home.start"
 )
-_GARBAGE = const(24_000)  # bytes between two collections
+_GARBAGE = const(24_032)  # bytes between two collections; odd enough to tell an outer SetUp by
 
 
 class SetUp:
@@ -25,19 +25,15 @@ class SetUp:
     import would then fail with half the heap free.
     """
 
-    depth = 0
-
     def __enter__(self) -> None:
-        SetUp.depth += 1
         if hasattr(gc, "threshold"):  # CPython has none, and RAM to spare
             self._before = gc.threshold()
             gc.threshold(_GARBAGE)
 
     def __exit__(self, *error: object) -> None:
-        SetUp.depth -= 1
-        if hasattr(gc, "threshold"):
+        if hasattr(gc, "threshold") and self._before != _GARBAGE:
             gc.threshold(self._before)
-            for module in () if SetUp.depth else list(sys.modules):
+            for module in list(sys.modules):
                 if serves_set_up(module):
                     del sys.modules[module]
                     folder, _, name = module.rpartition(".")
@@ -47,14 +43,6 @@ class SetUp:
 
 def serves_set_up(module: str) -> bool:
     """Whether a module such as "mpsled.light.curves" is dropped after set-up."""
-    package, _, name = module.partition(".")
-    if name.startswith("board."):
-        return package == "mpsled" and name[len("board.") :] not in ("board", "description")
-    return package == "mpsled" and f" {name} " in _SET_UP
-
-
-Packing = SetUp  # its old name
-
-
-def forget(names: str) -> None:
-    """SetUp does this now."""
+    if module.startswith("mpsled.board."):
+        return module not in ("mpsled.board.board", "mpsled.board.description")
+    return module.startswith("mpsled.") and module[len("mpsled.") :] in _SET_UP.split()

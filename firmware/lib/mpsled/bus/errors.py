@@ -1,4 +1,4 @@
-"""BusError, and its causes. Loaded when something goes wrong."""
+"""BusError, and its causes on I2C. Loaded when something goes wrong."""
 
 import errno
 
@@ -6,27 +6,7 @@ HINTS = {
     "no ACK": "check power, EN, the address resistor and the pull-ups",
     "byte refused": "check for noise, weak pull-ups or a clock that is too fast",
     "timeout": "SCL or SDA is held low or has no pull-up, or the I2C timeout is too short",
-    "no echo": "check the transceiver's power, TX and RX, or pass echo=False",
-    "wrong echo": "check for noise, termination, a second talker, and the echo option",
-    "no reply": "check power, EN, the address pins and the crc option",
-    "short reply": "check for noise and termination",
-    "bad CRC": "check for noise, two chips on one address, and the echo and reply_crc options",
-    "bad status": "the reply is not an MPQ7225's",
-    "never idle": "something else is sending on this bus",
-    "not sent": "the UART did not take the whole frame",
 }
-# By the outcome of a kernel.
-UART_CAUSES = (
-    "",
-    "never idle",
-    "not sent",
-    "no echo",
-    "wrong echo",
-    "no reply",
-    "short reply",
-    "bad CRC",
-    "bad status",
-)
 _TIMEOUTS = (110, 116)  # ETIMEDOUT on rp2 and on esp32
 
 
@@ -40,10 +20,11 @@ class BusError(OSError):
             who = who or str(chip)
         else:
             who = "broadcast" if address is None else f"MPQ7225@{address}"
-        super().__init__(f"{who}: {cause} ({hint or HINTS[cause]})")
+        hint = hint or HINTS.get(cause, "")
+        super().__init__(f"{who}: {cause} ({hint})")
         self.chip = chip
         self.address = address
-        self.cause = cause
+        self.cause, self.hint = cause, hint
         self.errno = errno.ETIMEDOUT if cause == "timeout" else errno.EIO
 
 

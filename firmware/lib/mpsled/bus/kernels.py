@@ -24,7 +24,7 @@ _REPLY_CRC = const(3)
 _LIMIT_US = const(4)
 _STATUSES = const(7)
 
-# Outcomes, in the order of errors.UART_CAUSES.
+# Outcomes, in the order of uartcan.FAILURES.
 _BUSY = const(1)
 _NOT_SENT = const(2)
 _NO_ECHO = const(3)

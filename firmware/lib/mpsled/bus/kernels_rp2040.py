@@ -44,7 +44,7 @@ _PAUSE_US = const(6)
 _STATUSES = const(7)
 _SAVED_MASK = const(23)
 
-# Outcomes, in the order of errors.UART_CAUSES.
+# Outcomes, in the order of uartcan.FAILURES.
 _BUSY = const(1)
 _NO_ECHO = const(3)
 _WRONG_ECHO = const(4)

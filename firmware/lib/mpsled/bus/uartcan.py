@@ -31,7 +31,18 @@ _NEWS = const(0)  # mask of the addresses whose status has changed
 _BROKEN = const(1)  # the bus needs a silence
 _STATUSES = const(7)  # by address, from the last good reply
 
-# Outcomes of the kernels; `errors` has all their names.
+# By a kernel's outcome, the cause of a BusError and its hint.
+FAILURES = (
+    "",
+    "never idle: something else is sending on this bus",
+    "not sent: the UART did not take the whole frame",
+    "no echo: check the transceiver's power, TX and RX, or pass echo=False",
+    "wrong echo: check for noise, termination, a second talker, and the echo option",
+    "no reply: check power, EN, the address pins and the crc option",
+    "short reply: check for noise and termination",
+    "bad CRC: check for noise, two chips on one address, and the echo and reply_crc options",
+    "bad status: the reply is not an MPQ7225's",
+)
 _BUSY = const(1)
 _NO_REPLY = const(5)
 
@@ -163,9 +174,9 @@ class Port:
         self.burst = bool(burst)
         self.links: "dict[int, UartLink]" = {}
         self.words = array("H", bytes(8))  # what an exchange writes, or has read
-        self._uart = uart
-        self._echo = echo
-        self._gap_us = gap_us
+        self.uart = uart
+        self.echo = echo
+        self.gap_us = gap_us
         self._byte_us = 10_000_000 // baud + 1
         limit_us = 2 * _LONGEST * self._byte_us + _MARGIN_US
         half_bit_us = 0 if baud > 1_000_000 else 500_000 // baud + 1  # 0: the code takes as long
@@ -183,7 +194,7 @@ class Port:
             self.retry(link, head, register, outcome)
         if link is not None:
             link.online = True
-        elif head & BROADCAST and not self._echo:  # nothing else shows when it has been sent
+        elif head & BROADCAST and not self.echo:  # nothing else shows when it has been sent
             sleep_us(_LONGEST * self._byte_us)
 
     def retry(self, link: "UartLink | None", head: int, register: int, outcome: int) -> None:
@@ -204,11 +215,11 @@ class Port:
     def settle(self) -> bool:
         """Discard input until the bus has been silent for the gap. False if it never is."""
         began = ticks_us()
-        while ticks_diff(ticks_us(), began) < 4 * self._gap_us + 256 * self._byte_us:
-            if self._uart.any():
-                self._uart.readinto(_discarded, min(self._uart.any(), _LONGEST))
+        while ticks_diff(ticks_us(), began) < 4 * self.gap_us + 256 * self._byte_us:
+            if self.uart.any():
+                self.uart.readinto(_discarded, min(self.uart.any(), _LONGEST))
                 self._quiet_since = ticks_us()
-            elif 0 <= ticks_diff(ticks_us(), self._quiet_since) <= self._gap_us:
+            elif 0 <= ticks_diff(ticks_us(), self._quiet_since) <= self.gap_us:
                 sleep_us(100)
             else:
                 self.fields[_BROKEN] = 0
@@ -232,11 +243,12 @@ class Port:
             if self.settle():
                 return spent
             outcome = _BUSY
-        from .errors import UART_CAUSES, BusError
+        from .errors import BusError
 
+        cause, hint = FAILURES[outcome].split(": ")
         if link:
-            raise link.fail(UART_CAUSES[outcome])
-        raise BusError(None, None if head & BROADCAST else head >> 4, UART_CAUSES[outcome])
+            raise link.fail(cause, hint)
+        raise BusError(None, None if head & BROADCAST else head >> 4, cause, hint)
 
 
 class UartLink(Link):
@@ -267,18 +279,18 @@ class UartLink(Link):
         return not self.status() & _FS_HIGH
 
     def read(self, register: int, count: int) -> "array[int]":
-        self._exchange(READ | (count >> 1) + 1, register)
+        self.exchange(READ | (count >> 1) + 1, register)
         return self.bus.words
 
     def write(self, register: int, value: int) -> None:
         self.bus.words[0] = value
-        self._exchange(1, register)
+        self.exchange(1, register)
 
     def send(self, register: int, count: int) -> None:
         """Write 1, 2 or 4 of the port's words."""
-        self._exchange((count >> 1) + 1, register)
+        self.exchange((count >> 1) + 1, register)
 
-    def _exchange(self, command: int, register: int) -> None:
+    def exchange(self, command: int, register: int) -> None:
         if self.stumbled:
             outcome, self.stumbled = self.stumbled, 0
             self.bus.retry(self, self.address << 4 | command, register, outcome)

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 
     from .faults import Faults
     from .part import Part
-    from .report import Dump, Report
+    from .registers import Dump
+    from .report import Report
     from .state import State
 
 _NO_BUS = object()
@@ -121,7 +122,7 @@ class Chip:
 
     def is_on(self) -> bool:
         """Read whether the chip is out of standby. For one out of reach, what was asked for."""
-        from .faults import is_on
+        from .rearm import is_on
 
         return is_on(self.state)
 
@@ -184,13 +185,13 @@ class Chip:
 
     def rearm(self) -> None:
         """Bring back channels that a fault has latched off. Duties and settings are kept."""
-        from .faults import rearm
+        from .rearm import rearm
 
         rearm(self.state)
 
     def read_register(self, register: int) -> int:
         """Read one register. Fault flags that this clears are kept for faults()."""
-        return self.state.raw().read_one(register)
+        return self.state.raw().read_register(register)
 
     def write_register(self, register: int, value: int) -> None:
         """Write one register, by the chip's ordering rules, and keep the driver in step."""
@@ -198,9 +199,7 @@ class Chip:
 
     def dump(self) -> "Dump":
         """Read every register. The result prints with each field decoded by name."""
-        from .report import dump
-
-        return dump(self.state)
+        return self.state.raw().dump()
 
     def _index(self, channel: int) -> int:
         count = len(self._duties)

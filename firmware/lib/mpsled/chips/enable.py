@@ -34,6 +34,9 @@ def line_of(pin: "Pin") -> Line:
     if id(pin) not in Line.every:
         Line.every[id(pin)] = line = Line()
         line.pin, line.states, line.changed_us = pin, [], ticks_us()
+        line.fresh = line.ours = False
+        line.rest_us = line.tries = 0
+        line.rejoin, line.cause = None, ("no ACK", "")
     return Line.every[id(pin)]
 
 
@@ -163,7 +166,7 @@ def _rejoin(line: Line, state: "State") -> None:
         within = state.part.wake_us + _GLANCE_US
         if _wake(line, line.states, [], within if line.tries % _PATIENT_EVERY else _PATIENCE_US):
             return
-    raise state.link.fail(line.cause)
+    raise state.link.fail(*line.cause)
 
 
 def _park(line: Line) -> None:
@@ -191,7 +194,7 @@ def _greet(line: Line, state: "State", keep: bool) -> bool:
             state.darken()
         online = True
     except BusError as error:
-        line.cause = error.cause
+        line.cause = error.cause, error.hint
         return False
     finally:
         link.online, state.watcher = online, watcher

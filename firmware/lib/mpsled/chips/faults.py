@@ -1,9 +1,8 @@
-"""For a program that asks: finds and ends a chip's faults, a latch, a standby or a reset."""
+"""A driver's faults() and clear_faults()."""
 
 from micropython import const
 
 from . import flags
-from .flags import KINDS, OPEN, OTHER, SHORT
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -16,22 +15,21 @@ class Faults:
     """`open` and `short` are masks by channel index; the rest are flags. False when clean."""
 
     def __init__(self, found: "array[int]") -> None:
-        self.open, self.short, self._other = found[OPEN], found[SHORT], found[OTHER]
-        self.overtemp, self.temp_warning, self.iset_open, self.iset_short, self.unread = (
-            bool(self._other >> bit & 1) for bit in range(len(KINDS))
-        )
+        self._found = found
+        self.open, self.short, other = found
+        self.overtemp = bool(other & 1)
+        self.temp_warning = bool(other & 2)
+        self.iset_open = bool(other & 4)
+        self.iset_short = bool(other & 8)
+        self.unread = bool(other & 16)
 
     def __bool__(self) -> bool:
-        return bool(self.open or self.short or self._other)
+        return any(self._found)
 
     def __repr__(self) -> str:
-        parts = [
-            kind + " on " + ", ".join(f"{i} (LED{i + 1})" for i in range(16) if mask >> i & 1)
-            for kind, mask in (("open", self.open), ("short", self.short))
-            if mask
-        ]
-        parts += [kind for kind in KINDS if getattr(self, kind)]
-        return "<Faults: " + ("; ".join(parts) or "none") + ">"
+        from .report import faults
+
+        return faults(self)
 
 
 def collect(state: "State") -> Faults:
@@ -53,53 +51,3 @@ def forget(state: "State") -> None:
         pass  # the record is cleared all the same, and chip.online tells
     record.forget()
     record.start_over()
-
-
-def rearm(state: "State") -> None:
-    """Cycle the enable pin if there is one, else the enable bit, and restore what that resets."""
-    states = [state]
-    if state.line:
-        from .enable import add, cycle
-
-        if state not in state.line.states:  # another driver was made for its chip
-            add(state.line, state)
-        states = state.line.states[:]
-    expected = [each for each in states if each.link.online or each is state]
-    for each in states:
-        try:
-            each.catch_up()
-            flags.of(each).gather()  # the reset would wipe flags that nobody has read
-        except OSError:
-            if not state.line:  # else cycling EN may be just what it needs
-                raise
-        if not each.line and each.needs_cycling():
-            raise ValueError(
-                f"{each} is released from latch mode only by its EN pin or a power cycle:"
-                + " pass en=Pin(...). latch=False frees no channel, and ISET faults always latch"
-            )
-        flags.of(each).start_over()
-        each.restart()
-    if state.line:
-        cycle(state.line)
-    failure = None
-    for each in states:
-        try:
-            each.send()
-        except OSError as error:
-            if each in expected:  # one that was missing already is no news
-                failure = failure or error
-    if failure:
-        raise failure
-
-
-def is_on(state: "State") -> bool:
-    """Read the enable bit. If it is not as wanted, the chip has been reset."""
-    part = state.part
-    try:
-        state.catch_up()
-        on = bool(state.link.read(part.control, 1)[0] & part.enable_bit)
-    except OSError:
-        return state.is_on()
-    if on != state.is_on() and not (state.starting() or state.is_pending(part.control)):
-        state.found_reset()
-    return on

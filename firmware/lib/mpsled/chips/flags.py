@@ -49,14 +49,14 @@ class Flags:
 
     def __init__(self, state: "State") -> None:
         self.stirring = False
-        self._state = state
+        self.state = state
         self._exposed = 0  # mask of the flag registers among those being read
         self._sets = array("H", bytes(36))
         self._flagged = sum(1 << register for register in state.part.flag_bits)
 
     def read(self, register: int, count: int) -> "array[int]":
         """Read up to ten registers into a shared array, and record the flags among them."""
-        if self._state.link.burst_read:
+        if self.state.link.burst_read:
             self._read(register, count, 0)
         else:
             for at in range(count):
@@ -65,7 +65,7 @@ class Flags:
 
     def gather(self) -> None:
         """Read all the chip's flags."""
-        part = self._state.part
+        part = self.state.part
         for register in part.flag_bits:
             if register < part.flags_at:
                 self.read(register, 1)
@@ -74,8 +74,8 @@ class Flags:
     def enabled(self) -> int:
         """A chip that powers up lit sees its unused pins as open before we can disable them."""
         mask = 0
-        for channel in range(self._state.part.channels):
-            mask |= self._state.is_enabled(channel) << channel
+        for channel in range(self.state.part.channels):
+            mask |= self.state.is_enabled(channel) << channel
         return mask
 
     def show(self) -> "array[int]":
@@ -83,7 +83,7 @@ class Flags:
         sets = self._sets
         for word in range(3):
             sets[_SHOWN + word] |= sets[_NEW + word]
-            sets[_ECHO + word] |= 0 if self._state.part.flags_once else sets[_NEW + word]
+            sets[_ECHO + word] |= 0 if self.state.part.flags_once else sets[_NEW + word]
             sets[_NEW + word] = 0
         sets[_ECHO + OTHER] &= ~UNREAD
         shown = sets[_SHOWN : _SHOWN + 3]
@@ -151,27 +151,27 @@ class Flags:
     def end_read(self) -> int:
         """The state calls this if a read fails. Return the flag registers that it covered."""
         exposed, self._exposed = self._exposed, 0
-        if exposed and self._state.link.lost:
+        if exposed and self.state.link.lost:
             self._note(OTHER, UNREAD)
         return exposed
 
     def _read(self, register: int, count: int, at: int) -> None:
         self._exposed = self._flagged >> register & (1 << count) - 1
-        self._state.link.lost = False
-        _copy(self._state.link.read(register, count), count, at)
+        self.state.link.lost = False
+        _copy(self.state.link.read(register, count), count, at)
         if self._exposed:
             self._scan(register, at, self.end_read())
 
     def _scan(self, register: int, at: int, flagged: int) -> None:
         while flagged:
-            if flagged & 1 and values[at] & self._state.part.flag_bits[register]:
+            if flagged & 1 and values[at] & self.state.part.flag_bits[register]:
                 self._take(register, values[at])
             flagged >>= 1
             register += 1
             at += 1
 
     def _take(self, register: int, value: int) -> None:
-        state = self._state
+        state = self.state
         if value == 0xFF and state.part.bus == "i2c":
             # That is also how a chip reads that has lost power in the middle of its reply.
             try:
@@ -188,7 +188,7 @@ class Flags:
                 self._note(word, _found[word])
 
     def _note(self, word: int, bits: int) -> None:
-        self._state.flagged(word, bits)
+        self.state.flagged(word, bits)
         self._sets[_NEW + word] |= bits & ~self._sets[_ECHO + word]
         self._sets[_FRESH + word] |= bits
         self.stirring = True

@@ -1,5 +1,7 @@
 """What a part is: the facts of its datasheet, by name."""
 
+from collections import namedtuple
+
 from micropython import const
 
 TYPE_CHECKING = const(False)
@@ -8,17 +10,8 @@ if TYPE_CHECKING:
 
     from .state import State
 
-
-class Choice:
-    """A setting that is one of `values`, by its code. None marks an undefined code."""
-
-    def __init__(self, register: int, shift: int, values: "tuple[object, ...]") -> None:
-        self.register = register
-        self.shift = shift
-        self.values = values
-
-    def value(self, regs: "Sequence[int]") -> object:
-        return self.values[regs[self.register] >> self.shift & len(self.values) - 1]
+# A setting that is one of `values`, by its code. None marks an undefined code.
+Choice = namedtuple("Choice", ("register", "shift", "values"))
 
 
 class Part:
@@ -30,7 +23,7 @@ class Part:
     if TYPE_CHECKING:
         name: str
         state: type[State]  # its ways: how it is written, and what data cannot say
-        register_map: str  # the part under whose name `fields` lists its registers
+        register_map: str  # the part under whose name `registers` lists them
         channels: int
         sinks: int  # in a channel; each has its own registers and enable bit
         max_duty: int
@@ -94,6 +87,11 @@ class Part:
     def r_iset_ohms(self) -> "tuple[int, int] | None":
         """The lowest and the highest, for a part with an ISET pin."""
         return (self.ma_kohm * 1000 // self.max_ma, self.ma_kohm * 200) if self.ma_kohm else None
+
+    def setting(self, name: str, regs: "Sequence[int]") -> object:
+        """Which of its choices these settings registers hold."""
+        register, shift, values = self.choices[name]
+        return values[regs[register] >> shift & len(values) - 1]
 
     def enable_register(self, channel: int) -> int:
         return self.enables[channel * self.sinks // self.register_bits]

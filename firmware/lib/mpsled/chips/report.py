@@ -1,4 +1,4 @@
-"""Read-outs for people: settings, a summary, the register dump and an MPQ7225's own registers."""
+"""Read-outs for people: settings, faults, currents, and an MPQ7225's own registers."""
 
 from micropython import const
 
@@ -7,8 +7,11 @@ from .currents import ma_of
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
+    from collections.abc import Iterable
 
     from ..bus.uartcan import UartLink
+    from .chip import Chip
+    from .faults import Faults
     from .state import State
 
 # The MPQ7225's read-only registers.
@@ -28,25 +31,6 @@ class Report(dict):  # type: ignore[type-arg]
     __str__ = __repr__
 
 
-class Dump(Report):
-    """Register values by address. Prints a line for each, with its fields by name."""
-
-    part = ""
-
-    def __repr__(self) -> str:
-        from .fields import fields
-
-        digits = "%04X" if self.part == "MPQ7225" else "%02X"
-        lines = []
-        for register in sorted(self):
-            name, found = fields(self.part, register, self[register])
-            decoded = " ".join(f"{field}={value}" for field, value in found)
-            lines.append(f"0x{register:02X} {name:15} 0x{digits % self[register]}  {decoded}")
-        return "\n".join(lines)
-
-    __str__ = __repr__
-
-
 def _short(value: object) -> str:
     if isinstance(value, list):
         return "[" + ", ".join(_short(item) for item in value) + "]"
@@ -57,8 +41,8 @@ def decode(state: "State", regs: "array[int]") -> "dict[str, object]":
     """The settings in these registers. One whose code is undefined comes out as None."""
     part = state.part
     found = state.other_settings(regs)
-    for name, choice in part.choices.items():
-        found[name] = choice.value(regs)
+    for name in part.choices:
+        found[name] = part.setting(name, regs)
     disabled = []
     for channel in range(part.channels):
         bits = regs[part.enable_register(channel)] & part.enable_bits(channel)
@@ -84,14 +68,29 @@ def summary(state: "State") -> str:
     return f"<{state} {power if state.link.online else 'offline'}, duties {duties}>"
 
 
-def dump(state: "State") -> Dump:
-    from . import flags
-    from .fields import addresses
+def faults(found: "Faults") -> str:
+    from .flags import KINDS
 
-    record, name = flags.of(state), state.part.register_map
-    found = Dump({register: record.read(register, 1)[0] for register in addresses(name)})
-    found.part = name
-    return found
+    parts = [
+        kind + " on " + ", ".join(f"{i} (LED{i + 1})" for i in range(16) if mask >> i & 1)
+        for kind, mask in (("open", found.open), ("short", found.short))
+        if mask
+    ]
+    parts += [kind for kind in KINDS if getattr(found, kind)]
+    return "<Faults: " + ("; ".join(parts) or "none") + ">"
+
+
+def estimate_ma(chips: "Iterable[Chip]") -> float:
+    """The average current of the duties that these chips last showed."""
+    total = 0.0
+    for chip in chips:
+        state = chip.state
+        state.check_current()
+        for channel in range(len(chip)):
+            ma = state.microamps(channel) / 1000 * state.shown[channel] / chip.max_duty
+            code, ceiling = state.codes[channel], state.analog[channel]
+            total += ma * code / ceiling if code < ceiling else ma  # as deep dimming lowers it
+    return total
 
 
 def _volts(code: int) -> float:

@@ -3,14 +3,14 @@
 from micropython import const
 
 from ..checks import SWITCH, number, pick, refuse
+from .chip import Chip
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
+    from collections.abc import Iterable, Mapping
 
     from machine import Pin
 
-    from .chip import Chip
     from .part import Part
     from .state import State
 
@@ -47,13 +47,6 @@ def start_one(state: "State", bus: object, en: "Pin | None", adopt: bool, requir
         start_on(en, state, adopt, required)
 
 
-def start_all(wiring: "Sequence[tuple[Chip, object, Pin | None, bool]]") -> None:
-    """Darken every chip, and then set each up. `wiring` has chip, bus, enable pin and adopt."""
-    from .enable import start_all
-
-    start_all(wiring)
-
-
 def start(state: "State", adopt: bool, required: bool) -> None:
     try:
         state.link.read(0, 1)
@@ -71,3 +64,14 @@ def start(state: "State", adopt: bool, required: bool) -> None:
             give_up(state.line, state)
     del state.asked
     state.link.join()
+
+
+def distinct(chips: "Iterable[Chip]") -> "tuple[Chip, ...]":
+    """A panel's or monitor's chips as a tuple, if there are some and none comes twice."""
+    found = () if hasattr(chips, "max_duty") else tuple(chips)  # one driver, full or basic
+    for chip in found or (None,):
+        if not isinstance(chip, Chip):
+            raise refuse("chips", list(found) or chips, "a list of one or more drivers")
+        if found.count(chip) > 1:
+            raise ValueError(f"{chip} is in the list twice")
+    return found

@@ -3,14 +3,13 @@
 Every change goes into this copy first and is marked pending; a mark is removed only when the chip
 has acknowledged. So a start, a change of settings, a retry and the restore after a reset are one
 path, send(). This file has what a lit lamp needs. What is needed seldom, and works on the same
-marks, is in `start`, `enable`, `adopt` and `raw`.
+marks, is in `start`, `enable`, `adopt` and `registers`.
 """
 
 from array import array
 
 from micropython import const
 
-from ..checks import pick
 from .kernels import commit
 
 TYPE_CHECKING = const(False)
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
     from .flags import Flags
     from .i2c.deep import Deep
     from .part import Part
-    from .raw import Raw
+    from .registers import Raw
 
     Kernel = Callable[[Sequence["State"], int, array[int], int], int]
 
@@ -57,16 +56,17 @@ class Line:
     """An enable pin. Only its record is here, so that `enable`, which works it, can be dropped."""
 
     every: "dict[int, Line]" = {}  # by the id of the pin
-    fresh = False  # we raised it, and no driver has been made again since
-    ours = False  # it was low until we raised it
-    rejoin: "Callable[[Line, State], None] | None" = None  # while it is held low for want of a chip
-    rest_us = tries = 0
-    cause = "no ACK"
 
     if TYPE_CHECKING:
         pin: Pin
         states: list["State"]
+        fresh: bool  # we raised it, and no driver has been made again since
+        ours: bool  # it was low until we raised it
+        rejoin: Callable[["Line", "State"], None] | None  # while it is held low for want of a chip
         changed_us: Any  # ticks
+        rest_us: int
+        tries: int
+        cause: tuple[str, str]  # of the last failure, and its hint
 
 
 class State:
@@ -188,10 +188,11 @@ class State:
         for register in range(len(regs)):
             if regs[register] != self.regs[register]:
                 forced |= 1 << register
-        if self.watcher and forced:
-            self.watcher.before_edit()
-        self.regs = regs
-        self.mark(forced)
+        if forced:
+            if self.watcher:
+                self.watcher.before_edit()
+            self.regs = regs
+            self.mark(forced)
         for channel in range(len(analog)):
             if analog[channel] != self.analog[channel]:
                 self.set_code(channel, analog[channel])
@@ -244,7 +245,7 @@ class State:
     def raw(self) -> "Raw":
         """The registers by address."""
         if not self._raw:
-            from .raw import Raw
+            from .registers import Raw
 
             self._raw = Raw(self)
         return self._raw
@@ -355,15 +356,9 @@ class State:
     ) -> int:
         """Put settings into the copies given. Return a mask of registers to write in any case."""
         for name, value in settings.items():
-            choice = self.part.choices.get(name)
-            if choice:
-                mask = len(choice.values) - 1 << choice.shift
-                code = pick(name, value, choice.values) << choice.shift
-                regs[choice.register] = regs[choice.register] & ~mask | code
-            elif name not in self.part.other_settings:
-                from .currents import encode
+            from .settings import encode
 
-                encode(self, regs, analog, name, value)
+            encode(self, regs, analog, name, value)
         return 0
 
     def other_settings(self, regs: "Sequence[int]") -> "dict[str, object]":
@@ -383,7 +378,7 @@ class State:
 
     def flagged(self, word: int, bits: int) -> None:
         """Take note of fault flags that were just read: open, short or other, by `word`."""
-        if word < 2 and self.part.choices["latch"].value(self.regs):
+        if word < 2 and self.part.setting("latch", self.regs):
             self.latched |= bits
 
     def correct_adopted(self, regs: "array[int]") -> None:

@@ -7,7 +7,6 @@ from micropython import const
 from ..bus import errors  # noqa: F401  Deep in a recovery there may be no stack left to load it.
 from ..checks import refuse, whole
 from ..chips.flags import KINDS, OPEN, OTHER, SHORT
-from ..chips.group import distinct
 from .watch import Watch
 
 TYPE_CHECKING = const(False)
@@ -51,10 +50,11 @@ class Event:
         return text
 
 
-def _is_due(watch: Watch, halves: int, whole_period: bool) -> bool:
+def _is_due(watch: Watch, count: int, due: bool) -> bool:
+    """`count` half periods have passed; `due` says whether a chip in reach is to be visited."""
     if not watch.offline or watch.state.link.online:
-        return whole_period
-    watch.wait -= halves
+        return due
+    watch.wait -= count
     return watch.wait <= 0
 
 
@@ -114,6 +114,9 @@ class FaultMonitor:
         on_event: "Callable[[Event], object] | None" = print,
         queue_size: int = 32,
     ) -> None:
+        from ..chips.start import distinct
+        from ..memory import SetUp
+
         chips = distinct(chips)
         self._period_ms = whole("period_ms", period_ms, 2, 3_600_000)
         self._queue_size = whole("queue_size", queue_size, 1, 10_000)
@@ -132,12 +135,13 @@ class FaultMonitor:
         self._alarm: "asyncio.ThreadSafeFlag | asyncio.Event | None" = None
         self._warm = False  # a chip may be in a hot spell
         wake = self._wake
-        self.watches = [_watch(chip, wake) for chip in chips]
-        for chip in chips:
-            try:
-                chip.configure(**(chip.part.fault_pin if self._pins else {}))
-            except OSError:
-                pass  # it stays pending, and the first pass reports the chip
+        with SetUp():
+            self.watches = [_watch(chip, wake) for chip in chips]
+            for chip in chips:
+                try:
+                    chip.configure(**(chip.part.fault_pin if self._pins else {}))
+                except OSError:
+                    pass  # it stays pending, and the first pass reports the chip
 
     def hot(self) -> bool:
         """True from a temperature event until that chip has cooled."""
@@ -256,7 +260,8 @@ class FaultMonitor:
                 due = ticks_ms()
             await sleep_ms(max(0, ticks_diff(due, ticks_ms())))
 
-    def _report(self, watch: Watch, done: bool, end_of_period: bool) -> None:
+    def _report(self, watch: Watch, done: bool, last: bool) -> None:
+        """After a visit, which may have been `done`, and the `last` of its period."""
         if watch.failed:
             watch.failed = False
             if not watch.offline:
@@ -272,7 +277,7 @@ class FaultMonitor:
                 self._emit(watch, "reset", None)
         if watch.flags.stirring or watch.spell:
             self._announce(watch, done)
-            if done and end_of_period:
+            if done and last:
                 watch.end_period()
 
     def _announce(self, watch: Watch, done: bool) -> None:

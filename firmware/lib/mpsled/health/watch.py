@@ -27,7 +27,7 @@ class Watch:
 
     mended = 0
     misses = wait = 0  # the monitor's back-off
-    _lit = 0
+    lit = 0  # mask of the channels that were lit at the end of the last period
 
     def __init__(self, chip: "Chip", wake: "Callable[[], None]", steps: "tuple[Step, ...]") -> None:
         self.steps = steps  # of a visit
@@ -40,7 +40,7 @@ class Watch:
         self.reset = False
         self.suspect = False  # a fault pin or the chip's status has asked for a look
         self.next = 0  # where the rolling read-back goes on
-        self._wake = wake
+        self.wake = wake
         self._before: "list[int] | None" = None  # the settings before a change that is pending
         state.watcher = self
         if not chip.online:
@@ -54,7 +54,7 @@ class Watch:
 
     def alarmed(self) -> None:
         self.suspect = True
-        self._wake()
+        self.wake()
 
     def before_edit(self) -> None:
         state = self.state
@@ -77,7 +77,7 @@ class Watch:
 
     def was_reset(self) -> None:
         self.reset = True
-        self._lit = 0
+        self.lit = 0
 
     # The monitor's steps.
 
@@ -100,7 +100,7 @@ class Watch:
             return True
         # An MPQ7225 flags a fault once, but shows in its status byte one that it is retrying.
         if state.part.flags_once and state.link.led_fault():  # type: ignore[attr-defined]
-            if not state.part.choices["latch"].value(state.regs):
+            if not state.part.setting("latch", state.regs):
                 return True
         return bool(state.latched and state.latched & flags.enabled())
 
@@ -111,8 +111,8 @@ class Watch:
         for channel in range(state.part.channels if state.is_on() else 0):
             if state.part.flags_once or state.shown[channel] and state.analog[channel]:
                 lit |= state.is_enabled(channel) << channel
-        self.flags.end_period(lit & self._lit)
-        self._lit = lit
+        self.flags.end_period(lit & self.lit)
+        self.lit = lit
 
     def _mend(self, first: int, count: int) -> None:
         state = self.state

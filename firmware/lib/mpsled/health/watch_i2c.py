@@ -30,13 +30,13 @@ class I2CWatch(Watch):
         from ..chips.places import lay_out
 
         super().__init__(chip, wake, _STEPS)
-        self._part = part = chip.part
+        self.part = part = chip.part
         lay_out(part)
         self.next = part.code_register
         # The last reply that had the right settings, and with them the flags, if those follow.
         size = len(part.writable)
-        self._clean = bytearray(size + part.flags_count if part.flags_at == size else size)
-        self._clean_edits = self._edits = -1  # the state's count, for that and for `_wary`
+        self.clean = bytearray(size + part.flags_count if part.flags_at == size else size)
+        self._clean_edits = self.edits = -1  # the state's count, for that and for `_wary`
         self._turn = False
         self._choose_witness()
 
@@ -55,9 +55,9 @@ class I2CWatch(Watch):
         state = self.state
         if state.shortcut is None or self._clean_edits != state.edits or self.flags.stirring:
             return None
-        if not _is_clean(self, self._clean):
+        if not _is_clean(self, self.clean):
             return None
-        if self._part.flags_at >= len(self._clean):
+        if self.part.flags_at >= len(self.clean):
             self.check_flags()
         if not (self._wary or self._turn):
             self._choose_witness()
@@ -89,9 +89,9 @@ class I2CWatch(Watch):
             self._mend(first, _READ_BACK)
 
     def _go_on(self) -> None:
-        last = len(self._part.kinds) - _READ_BACK
+        last = len(self.part.kinds) - _READ_BACK
         if self.next == last:
-            self.next = self._part.code_register
+            self.next = self.part.code_register
         else:
             self.next = self.next + _READ_BACK if self.next + _READ_BACK < last else last
 
@@ -101,7 +101,7 @@ class I2CWatch(Watch):
     def _settings_differ(self) -> bool:
         differ = Watch._settings_differ(self)  # noqa: SLF001
         for register in range(len(self.state.regs)):
-            self._clean[register] = values[register] & ~self._part.flag_bits.get(register, 0)
+            self.clean[register] = values[register] & ~self.part.flag_bits.get(register, 0)
         sure = not differ and self.state.settled() and self.state.link.burst_read
         self._clean_edits = self.state.edits if sure else -1
         return differ
@@ -116,28 +116,28 @@ class I2CWatch(Watch):
         return self._is_reset(register)
 
     def _is_wanted_as_reset(self, register: int) -> bool:
-        values[0] = self._part.after_reset[self._part.kinds[register]]
+        values[0] = self.part.after_reset[self.part.kinds[register]]
         return not _differ(self.state, register, 1, values)
 
     def _all_are_reset(self) -> bool:
-        for register in range(self._part.code_register, len(self._part.kinds)):
+        for register in range(self.part.code_register, len(self.part.kinds)):
             if not self._is_reset(register):
                 return False
         return True
 
     def _is_reset(self, register: int) -> bool:
-        part = self._part
+        part = self.part
         kind = part.kinds[register]
         return self.state.link.read(register, 1)[0] & part.masks[kind] == part.after_reset[kind]
 
     def _choose_witness(self) -> None:
         state = self.state
-        if self._edits != state.edits:
-            self._edits = state.edits
+        if self.edits != state.edits:
+            self.edits = state.edits
             self._wary = not _settings_show_a_reset(state)
         state.guard = self if self._wary or self.lapsed or self._before else None
         self._witness = register = _first_changed(state)
-        power_on = self._part.after_reset[self._part.kinds[register]] if register else 0xFF
+        power_on = self.part.after_reset[self.part.kinds[register]] if register else 0xFF
         state.witness = power_on << 8 | register if self._wary else 0
 
 

@@ -24,66 +24,66 @@ class Budget:
     def __init__(self, canvas: "Canvas", out: "array[int]", ma: float) -> None:
         self.ma = number("budget_ma", ma, 0.1, 1_000_000)
         self.overdrawn = False
-        self._canvas = canvas
-        self._limit = self._allowed = int(ma * 1000)
+        self.canvas = canvas
+        self.limit = self.allowed = int(ma * 1000)
         self._weights = array("i", bytes(4 * canvas.count))  # uA a step of a value, times 8192
-        self._out = out
+        self.out = out
         group = canvas.group
-        self._states = [chip.state for chip in group.chips]
-        self._edits = array("i", [-1] * len(group.chips))  # each state's, when it was last weighed
-        self._held = self._edits[:]  # uA that a chip is charged while it is out of reach
+        self.states = group.states
+        self.edits = array("i", [-1] * len(group.chips))  # each state's, when it was last weighed
+        self.held = self.edits[:]  # uA that a chip is charged while it is out of reach
         self._charging = False  # whether any is
         for n, chip in enumerate(group.chips):
             self._weigh(n)
             for i, duty in enumerate(chip.state.shown, group.firsts[n]):  # lit by any means
                 out[i] = duty * (group.full[n] // chip.max_duty)
         self._earlier = out[:]  # the frame before the one in `out`
-        self._reserved = self._others = array("H")
+        self.reserved = self.others = array("H")
         self.reserve()
 
     def reserve(self) -> None:
         """Take on the canvas's reserved channels, unless they could draw more than the budget."""
-        reserved = array("H", self._canvas.reserved)
+        reserved = array("H", self.canvas.reserved)
         if self._outgrown(reserved):
             raise self._too_small(reserved)
         taken = set(reserved)
-        self._others = array("H", [i for i in range(self._canvas.count) if i not in taken])
-        self._reserved = reserved
+        self.others = array("H", [i for i in range(self.canvas.count) if i not in taken])
+        self.reserved = reserved
 
     def prepare(self) -> "array[int]":
         """Follow changed currents and lost chips. Return the array to render the frame into."""
-        if self._charging or not all_well(self._states, self._edits):
-            self._allowed, self._charging = self._limit, False
-            for n in range(len(self._states)):
+        if self._charging or not all_well(self.states, self.edits):
+            self.allowed, self._charging = self.limit, False
+            for n in range(len(self.states)):
                 self._follow(n)
-        self._out, self._earlier = self._earlier, self._out
-        return self._out
+        self.out, self._earlier = self._earlier, self.out
+        return self.out
 
     def fit(self) -> None:
         """Scale the rendered frame down until it fits."""
-        allowed = self._allowed
-        if self._reserved:  # which fit as they are, unless overdrawn
-            allowed -= self._fit(self._reserved, self._limit)
+        allowed = self.allowed
+        if self.reserved:  # which fit as they are, unless overdrawn
+            allowed -= self._fit(self.reserved, self.limit)
         if allowed > 0:
-            self._fit(self._others, allowed)
+            self._fit(self.others, allowed)
         else:
-            self._scale(self._others, 0, 0)
+            self._scale(self.others, 0, 0)
 
     def counted_on_a_lost_chip(self) -> bool:
         """After a frame that failed: whether to show it once more, with room for that chip."""
-        for n in range(len(self._states)):
-            if self._held[n] < 0 and not self._states[n].link.online:
+        for n in range(len(self.states)):
+            if self.held[n] < 0 and not self.states[n].link.online:
                 return True
         return False
 
     def complain(self) -> None:
         """Raise what `overdrawn` stands for, once."""
         self.overdrawn = False
-        raise self._too_small(self._reserved)
+        raise self._too_small(self.reserved)
 
     def _outgrown(self, reserved: "array[int]") -> bool:
         """Loads are rounded up, which must not refuse a budget that is exactly enough."""
-        return self._peak(reserved) > self._limit + (self._limit >> 12)
+        return self._peak(reserved) > self.limit + (self.limit >> 12)
 
     def _too_small(self, reserved: "array[int]") -> ValueError:
         need = self._peak(reserved) / 1000
@@ -110,19 +110,19 @@ class Budget:
         return self._scale(where, factor, passes < _PATIENCE)
 
     def _scale(self, where: "array[int]", factor: int, least: int) -> int:
-        return scale(self._out, where, factor, len(where), self._weights, least)
+        return scale(self.out, where, factor, len(where), self._weights, least)
 
     def _top_up(self, where: "array[int]", spare: int) -> None:
         """At very low duties rounding down loses much, so give channels a step back."""
         for i in where:
             step = self._load(i, 1)
-            if self._canvas.levels[i] and step <= spare and self._out[i] < self._top(i):
-                self._out[i] += 1
+            if self.canvas.levels[i] and step <= spare and self.out[i] < self._top(i):
+                self.out[i] += 1
                 spare -= step
 
     def _top(self, i: int) -> int:
         """A channel's value at level 255, as the render kernel rounds it."""
-        return (4095 * self._canvas.span[i] >> self._canvas.shift - 5) + 1 >> 1
+        return (4095 * self.canvas.span[i] >> self.canvas.shift - 5) + 1 >> 1
 
     def _peak(self, where: "array[int]") -> int:
         load = 0
@@ -137,35 +137,35 @@ class Budget:
 
     def _last_load(self, n: int) -> int:
         """A chip that failed shows the last frame, the one before, or a mix of them."""
-        load, first = 0, self._canvas.group.firsts[n]
-        for i in range(first, first + len(self._states[n].shown)):
-            load += self._load(i, max(self._out[i], self._earlier[i]))
+        load, first = 0, self.canvas.group.firsts[n]
+        for i in range(first, first + len(self.states[n].shown)):
+            load += self._load(i, max(self.out[i], self._earlier[i]))
         return load
 
     def _follow(self, n: int) -> None:
-        state = self._states[n]
-        lost = not state.link.online and self._held[n] < 0
+        state = self.states[n]
+        lost = not state.link.online and self.held[n] < 0
         if lost:  # at its old currents, since a change may be what failed
-            self._held[n] = self._last_load(n)
-        if state.edits != self._edits[n]:
+            self.held[n] = self._last_load(n)
+        if state.edits != self.edits[n]:
             self._weigh(n)
-            self.overdrawn = self._outgrown(self._reserved)
+            self.overdrawn = self._outgrown(self.reserved)
             if lost:
-                self._held[n] = max(self._held[n], self._last_load(n))
+                self.held[n] = max(self.held[n], self._last_load(n))
         if state.settled():
-            self._held[n] = -1
-        if self._held[n] >= 0:
-            self._allowed -= self._held[n]
+            self.held[n] = -1
+        if self.held[n] >= 0:
+            self.allowed -= self.held[n]
             self._charging = True
 
     def _weigh(self, n: int) -> None:
-        state, group = self._states[n], self._canvas.group
+        state, group = self.states[n], self.canvas.group
         first, full = group.firsts[n], group.full[n]
         state.check_current()
         for channel in range(len(state.shown)):
             half = state.microamps(channel) << 12
             self._weights[first + channel] = half // full * 2 + (half % full * 2 + full - 1) // full
-        self._edits[n] = state.edits
+        self.edits[n] = state.edits
 
 
 def _ratio(part: int, total: int) -> int:

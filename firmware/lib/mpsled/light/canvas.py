@@ -13,14 +13,12 @@ from array import array
 
 from micropython import const
 
-from ..memory import SetUp
-
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from ..chips.group import ChipGroup
     from .curves import Curve
+    from .panel import ChipGroup
     from .zone import Zone
 
 
@@ -34,7 +32,7 @@ class Canvas:
         self.cells = array("i", bytes(4 * count))
         self.home = bytearray(b"\x01" * count)
         self.curves = array("H")  # 256 points each, of which 65520 (16 x 4095) is full
-        self._numbers: "dict[str, int]" = {}
+        self.numbers: "dict[str, int]" = {}  # of the named curves
         self.add_curve(curve)
         self.curve_name = curve if isinstance(curve, str) else None
         # A chip's value is the curve's light, times its channel's span, shifted down by this.
@@ -51,21 +49,17 @@ class Canvas:
 
     def add_curve(self, curve: "Curve") -> int:
         """Return the curve's number. The panel's own is 1."""
-        if isinstance(curve, str) and curve in self._numbers:
-            return self._numbers[curve]
-        number = len(self.curves) // 256 + 1
-        if number > 255:
-            raise ValueError("a panel can have at most 255 curves")
-        with SetUp():
-            from .curves import table
+        if isinstance(curve, str) and curve in self.numbers:
+            return self.numbers[curve]
+        from ..memory import SetUp
 
-            self.curves.extend(table(curve))
-        if isinstance(curve, str):
-            self._numbers[curve] = number
-        return number
+        with SetUp():
+            from .curves import add
+
+            return add(self, curve)
 
     def is_curve(self, number: int, name: str) -> bool:
-        return self._numbers.get(name) == number
+        return self.numbers.get(name) == number
 
     def span_for(self, full: int, share: int) -> int:
         """The span that makes `share` / 255 of a chip's `full` from a curve's full light."""

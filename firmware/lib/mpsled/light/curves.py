@@ -10,9 +10,22 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
+    from .canvas import Canvas
+
     Curve = str | Iterable[float]
 
 _FULL = const(65520)
+
+
+def add(canvas: "Canvas", curve: "Curve") -> int:
+    """Give the canvas another curve, and return its number."""
+    number = len(canvas.curves) // 256 + 1
+    if number > 255:
+        raise ValueError("a panel can have at most 255 curves")
+    canvas.curves.extend(table(curve))
+    if isinstance(curve, str):
+        canvas.numbers[curve] = number
+    return number
 
 
 def table(curve: "Curve") -> "array[int]":

@@ -1,11 +1,11 @@
 """Panel: any mix of chips as one row of channels, in perceived levels."""
 
 from array import array
+from time import ticks_diff, ticks_ms
 
 from micropython import const
 
 from ..checks import SWITCH, pick, whole
-from ..chips.group import ChipGroup
 from .canvas import Canvas, check_level
 from .kernels_panel import put, render
 
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..chips.chip import Chip
+    from ..chips.i2c.deep import Deep
+    from ..chips.state import State
     from .budget import Budget
     from .colour import Color
     from .curves import Curve
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from .zone_spec import Channels
 
 _ONE = const(32768)
+_LONGEST_WAIT = const(6)  # 4 << 6 ms between tries of a chip that is out of reach
 
 
 class Panel:
@@ -124,7 +127,7 @@ class Panel:
 
     def estimate_ma(self) -> float:
         """The average current of the frame last shown."""
-        from ..chips.currents import estimate_ma
+        from ..chips.report import estimate_ma
 
         return estimate_ma(self.chips)
 
@@ -205,3 +208,68 @@ class Panel:
 def _times(gain: int, factor: int) -> int:
     """Rounded up, so that only a factor of 0 puts the light out."""
     return gain if factor == _ONE else gain * factor + (_ONE - 1) >> 15
+
+
+class ChipGroup:
+    """A panel's chips, as one row of channels.
+
+    `firsts` has each chip's first channel, and `full` the value that means its full light.
+    """
+
+    def __init__(self, chips: "Iterable[Chip]", deep: bool = False) -> None:
+        """With `deep`, chips whose code is a dimmer take values of 16 bits."""
+        from ..chips.start import distinct
+
+        self.chips = distinct(chips)
+        self.full = []
+        self.firsts = []
+        self.count = 0
+        self.states = [chip.state for chip in self.chips]
+        self.kernels = [state.kernel() for state in self.states]
+        self._takers: "list[State | Deep]" = []
+        for chip in self.chips:
+            taker: "State | Deep" = chip.state
+            full = chip.max_duty
+            if deep and not chip.part.code_offset:
+                from ..chips.i2c.deep import Deep
+
+                taker = chip.state.deep or Deep(chip.state)  # type: ignore[arg-type]
+                full = taker.full
+            self._takers.append(taker)
+            self.full.append(full)
+            self.firsts.append(self.count)
+            self.count += len(chip)
+
+    def show(self, values: "array[int]") -> bool:
+        """Send what changed. False if a chip was out of reach; the others are still updated."""
+        reached = True
+        at = 0
+        while at < len(self.states):
+            state = self.states[at]
+            # A deep chip's shortcut is for deep values.
+            if state.shortcut is None or state is self._takers[at] and state.deep:
+                reached = self._deliver(at, values) and reached
+                at += 1
+            else:
+                at = self.kernels[at](self.states, at, values, self.firsts[at])
+        return reached
+
+    def _deliver(self, at: int, values: "array[int]") -> bool:
+        state = self.states[at]
+        if self._takers[at].take(values, self.firsts[at]) or not state.link.online:
+            return _send(state)
+        return True
+
+
+def _send(state: "State") -> bool:
+    link = state.link
+    if not link.online:  # back off, or its timeouts would slow the other chips
+        if link.misses > 1:
+            if 0 <= ticks_diff(ticks_ms(), link.failed_ms) < 4 << min(link.misses, _LONGEST_WAIT):
+                return False
+        state.resend()
+    try:
+        state.send()
+    except OSError:
+        return False
+    return True

@@ -5,9 +5,8 @@ from time import sleep_ms
 from micropython import const
 
 from ..bus.crc_tables import TABLES
-from ..bus.errors import UART_CAUSES
 from ..bus.i2c import I2CLink
-from ..bus.uartcan import READ, UartCan, rp2040_block
+from ..bus.uartcan import FAILURES, READ, UartCan, rp2040_block
 from ..checks import refuse, whole
 from ..chips.chip import Chip
 from ..chips.enable import give_up, lift, line_of
@@ -226,7 +225,7 @@ class _UartCheck:
                     port.words[i] = 0 if direction else chip.analog(i)
                 port.settle()
                 outcome = port.once(port.wire, self._head | direction | (count >> 1) + 1, _TRIM)
-                results.append(UART_CAUSES[outcome] or _hex(tuple(port.words[:count])))
+                results.append(FAILURES[outcome].split(":")[0] or _hex(tuple(port.words[:count])))
                 if outcome:
                     sleep_ms(_LISTEN_MS)
         return results

@@ -25,7 +25,7 @@ class Deep:
 
     def __init__(self, state: "I2CState") -> None:
         part = state.part
-        self._state = state
+        self.state = state
         self._per = 0xFFFF // part.max_duty
         self.full = self._per * part.max_duty
         self._values = array("H", state.shown)
@@ -37,7 +37,7 @@ class Deep:
 
     def resume(self, codes: bytearray) -> None:
         """Go on from the light that these codes give with the shown duties."""
-        state = self._state
+        state = self.state
         state.codes = codes = codes[:]
         if state.adopted_codes:
             self._guess_ceilings()
@@ -49,11 +49,11 @@ class Deep:
     def take(self, duties: "array[int]", first: int) -> int:
         """As State.take(), for values that run to `full`."""
         changed = split(duties, first, self._buffers, len(self._values), self._per)
-        return self._state.doubt(changed)
+        return self.state.doubt(changed)
 
     def follow(self, plain: int) -> None:
         """After a ceiling has changed, or the channels in a mask have been given a plain duty."""
-        state = self._state
+        state = self.state
         for i in range(len(self._values)):
             if plain >> i & 1:
                 self._values[i] = state.shown[i] * self._per
@@ -68,12 +68,12 @@ class Deep:
     def recipe(self) -> "tuple[object, ...]":
         """The deep form of an I2C state's shortcut."""
         taking = (split, self._buffers, len(self._values), self._per)
-        return taking + (pack, self._state.codes, self._layout)
+        return taking + (pack, self.state.codes, self._layout)
 
     def flush(self, unsent: int) -> None:
-        size = pack(buffer, self._state.shown, self._state.codes, self._layout, unsent) & 0xFF
-        if self._state.link.burst_write:
-            self._state.link.send(size)
+        size = pack(buffer, self.state.shown, self.state.codes, self._layout, unsent) & 0xFF
+        if self.state.link.burst_write:
+            self.state.link.send(size)
         else:
             self._send_singly(size)
 
@@ -81,7 +81,7 @@ class Deep:
         register = buffer[0]
         at = 1
         while at < size:
-            self._state.link.write(register + at - 1, buffer[at])
+            self.state.link.write(register + at - 1, buffer[at])
             at += 1
 
     def _guess_ceilings(self) -> None:
@@ -89,7 +89,7 @@ class Deep:
 
         It gets the current of the chip's bright channels, or else the default if all fit that.
         """
-        state, part = self._state, self._state.part
+        state, part = self.state, self.state.part
         pairs = list(zip(state.codes, state.shown))
         bright = [code for code, duty in pairs if duty >= part.top_code or code > 1 and not duty]
         guess = max(bright) if bright else part.power_on_code

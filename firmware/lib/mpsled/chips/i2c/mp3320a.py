@@ -75,7 +75,7 @@ class _State(I2CState):
         if "blink_times" in settings:
             regs[_BLK_TIMES] = whole("blink_times", settings["blink_times"], 0, 255)
         if "direct" in settings:
-            from ..currents import channels
+            from ..settings import channels
 
             direct = set(channels(self, "direct", settings["direct"]))
             regs[_CHANNEL] = regs[_CHANNEL] & ~_CLED | sum(0x10 << channel for channel in direct)

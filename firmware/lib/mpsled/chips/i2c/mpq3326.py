@@ -38,17 +38,17 @@ class _State(I2CState):
     ) -> int:
         # The refresh rate follows the PWM rate, so a new PWM rate needs a new divider.
         if "refresh_hz" in settings or "pwm_hz" in settings and regs[_REFRESH_1] | regs[_REFRESH_2]:
-            from . import refresh
+            from ..settings import encode_refresh, refresh_hz
 
-            hz = settings.get("refresh_hz", refresh.rate_hz(self.part, regs))
+            hz = settings.get("refresh_hz", refresh_hz(self.part, regs))
             super().encode(regs, analog, settings)
-            return refresh.encode(self.part, regs, hz)
+            return encode_refresh(self.part, regs, hz)
         return super().encode(regs, analog, settings)
 
     def other_settings(self, regs: "Sequence[int]") -> "dict[str, object]":
-        from . import refresh
+        from ..settings import refresh_hz
 
-        return {"refresh_hz": refresh.rate_hz(self.part, regs)}
+        return {"refresh_hz": refresh_hz(self.part, regs)}
 
     def may_be_reset(self) -> bool:
         if super().may_be_reset():

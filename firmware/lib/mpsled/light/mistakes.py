@@ -1,3 +1,0 @@
-"""Has moved to `wording`."""
-
-from ..wording import wrong_colour as wrong_colour
