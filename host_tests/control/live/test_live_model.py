@@ -1,16 +1,17 @@
 """Random senders on all four protocols, against a plain model of the manual's rules."""
 
+import random
 from dataclasses import dataclass, field
 from itertools import count, groupby
 
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
+import pytest
 from live_rig import BENEATH, PORTS, Lamp
 
 from mpsled.control.live.dmx import running
 from mpsled_dev import packets
 from mpsled_sim import Sim
 
+SEEDS = 100
 STEP_MS = 130
 STEPS = 110
 ZONES = {"mid": range(4, 8), "right": range(6, 10), None: range(16)}
@@ -125,37 +126,31 @@ class Model:
             self.light[channel] = 0 if old.on_loss == "dark" else BENEATH
 
 
-streams = st.lists(
-    st.builds(
-        ModelStream,
-        st.sampled_from(["sacn", "artnet", "ddp", "dmx"]),
-        st.sampled_from(["mid", "mid", "right", None]),
-        st.sampled_from([0.5, 0.5, 2]),
-        st.sampled_from(["effects", "hold", "dark"]),
-        st.sampled_from([600, 2500, 10_000]),
-    ),
-    min_size=1,
-    max_size=3,
-    unique_by=lambda stream: stream.protocol,
-)
-runs = st.lists(
-    st.fixed_dictionaries(
-        {
-            "stream": st.integers(0, 2),
-            "who": st.sampled_from(
-                [("192.0.2.1", port) for port in (1, 2, 3)] + [("192.0.2.2", 4)]
-            ),
-            "start": st.integers(0, 60),
-            "every": st.sampled_from([1, 2, 7, 15, 30]),
-            "packets": st.sampled_from([1, 1, 3, 12, 30]),
-            "priority": st.sampled_from([100, 100, 50, 150]),
-            "numbers": st.sampled_from(["counts", "counts", "stuck"]),
-            "terminates": st.booleans(),
-        }
-    ),
-    min_size=2,
-    max_size=8,
-)
+def some_streams(rng):
+    return [
+        ModelStream(
+            protocol,
+            rng.choice(["mid", "mid", "right", None]),
+            rng.choice([0.5, 0.5, 2]),
+            rng.choice(["effects", "hold", "dark"]),
+            rng.choice([600, 2500, 2500, 10_000]),
+        )
+        for protocol in rng.sample(["sacn", "artnet", "ddp", "dmx"], rng.choice([1, 2, 2, 3, 4]))
+    ]
+
+
+def some_run(rng, streams):
+    """A program that is started, sends for a while, and stops."""
+    return {
+        "stream": rng.randrange(len(streams)),
+        "who": rng.choice([("192.0.2.1", 1), ("192.0.2.1", 2), ("192.0.2.1", 3), ("192.0.2.2", 4)]),
+        "start": rng.randrange(40),
+        "every": rng.choice([1, 1, 2, 7, 15, 30]),
+        "packets": rng.choice([1, 1, 3, 6, 15]),
+        "priority": rng.choice([100, 100, 50, 150]),
+        "numbers": rng.choice(["counts", "counts", "stuck"]),
+        "terminates": rng.choice([0, 1, 1]),
+    }
 
 
 def schedule(runs):
@@ -187,9 +182,11 @@ def deliver(lamp, stream, run, number, level):
     return who, who[0], 0, sequence if stream.protocol == "artnet" else None, level
 
 
-@settings(max_examples=80, derandomize=True, database=None, deadline=None, phases=[Phase.generate])
-@given(streams, runs)
-def test_the_light_is_the_models_and_no_picture_comes_twice(streams, runs):
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_the_light_is_the_models_and_no_picture_comes_twice(seed):
+    rng = random.Random(seed)
+    streams = some_streams(rng)
+    runs = [some_run(rng, streams) for _ in range(rng.randint(3, 10))]
     running.clear()
     with Sim() as sim:
         lamp, model, numbers, seen = Lamp(sim), Model(streams), count(), []
@@ -209,9 +206,10 @@ def test_the_light_is_the_models_and_no_picture_comes_twice(streams, runs):
             seen.append(lamp.levels())
             assert seen[-1] == model.light
 
-        for step in schedule([dict(run, stream=run["stream"] % len(streams)) for run in runs]):
+        for step in schedule(runs):
             sim.advance(STEP_MS)
-            update()
+            if step or rng.random() < 0.3:
+                update()
             for run, number in step:
                 stream, came = streams[run["stream"]], next(numbers)
                 level = came + 1 + (came + 1 >= BENEATH)  # each packet has its own

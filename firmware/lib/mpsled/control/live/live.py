@@ -61,7 +61,9 @@ class Area:
         self.active = False  # that one has a signal
         self.dark = Solid(0)
 
-    def update(self) -> None:
+    def update(self, now: int) -> None:
+        if self.active and self.top is not None and not self.top.ready:
+            self._outdate(self.top.stream, now)
         best = None
         for layer in self.layers:
             if layer.ready and (best is None or _above(layer.stream, best.stream)):
@@ -89,6 +91,13 @@ class Area:
             self.player.release(effect)
             if effect in held:
                 held.remove(effect)
+
+    def _outdate(self, lost: "Stream", now: int) -> None:
+        """What a lost stream hid comes back only if it has outlived that one."""
+        since = lost.heard_ms if lost.address else ticks_add(now, -_LATELY_MS)  # type: ignore[type-var]
+        for layer in self.layers:
+            if ticks_diff(layer.stream.heard_ms, since) <= 0:
+                layer.ready = False
 
     def _show(self, top: "Stream | Piece") -> None:
         if self.top is not None:
@@ -196,34 +205,24 @@ class Live:
         stream.active, self._changed = False, True
         for layer in stream.layers:
             layer.ready = False
-        # What it hid comes back only if that has outlived it.
-        since = stream.heard_ms if stream.address else ticks_add(now, -_LATELY_MS)  # type: ignore[type-var]
-        for area in self._areas:
-            if area.top in stream.layers:
-                self._outdate(area, since)
         how = "lost" if stream.address else "ended"
         self._say(stream, f"{how} ({stream.taken} taken, {stream.dropped} dropped)", now)
-
-    def _outdate(self, area: Area, since: int) -> None:
-        for layer in area.layers:
-            if ticks_diff(layer.stream.heard_ms, since) <= 0:
-                layer.ready = False
 
     def _say(self, stream: "Stream", text: str, now: int) -> None:
         if self._lines.grant(now):
             print(f"mpsled: {stream}: signal {text}")
 
-    def _choose(self) -> None:
+    def _choose(self, now: int) -> None:
         self._changed = False
         for area in self._areas:
-            area.update()
+            area.update(now)
 
     def _show(self, now: int) -> None:
         for stream in self._streams:
             if stream.senders or stream.active or stream.fresh:
                 self._follow(stream, now)
         if self._changed:
-            self._choose()
+            self._choose(now)
         if self._due and not recent(now, self._last, _FRAME_GAP_MS):
             self._due, self._last = False, now
             self._player.refresh()
