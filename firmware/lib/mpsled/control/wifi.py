@@ -4,7 +4,6 @@ from time import ticks_diff, ticks_ms
 
 from micropython import const
 
-from ..memory import SetUp
 
 _LOOK_MS = const(250)
 _ATTEMPT_MS = const(15_000)
@@ -28,6 +27,8 @@ class WiFi:
     """
 
     def __init__(self, ssid: "str | None" = None, password: str = "", hostname: str = "mpsled"):
+        from ..memory import SetUp
+
         with SetUp():
             from .radio import switch_on
 

@@ -5,7 +5,6 @@ from time import sleep_us, ticks_add, ticks_diff, ticks_ms
 from micropython import const
 
 from ...light.effects import Solid
-from ...memory import SetUp
 from .stream import recent
 
 TYPE_CHECKING = const(False)
@@ -141,6 +140,8 @@ class Live:
 
         A board that cannot listen is an OSError.
         """
+        from ...memory import SetUp
+
         with SetUp():
             from .setup import add
 
