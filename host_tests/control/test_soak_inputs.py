@@ -1,6 +1,7 @@
 import pytest
 
 from mpsled import Player, Ramp, Switch
+from mpsled.light.zone import Zone
 from mpsled_dev.soak_inputs import InputSoak
 from mpsled_dev.soak_lamps import LampSoak
 from mpsled_dev.soak_run import SoakFailure
@@ -28,6 +29,13 @@ def test_it_fails_if_a_ramp_does_not_turn_round(monkeypatch):
     monkeypatch.setattr(Ramp, "turn", lambda self: None)
     with pytest.raises(SoakFailure, match="ramp is"):
         LampSoak("rp2", 1, 40).run()
+
+
+def test_it_fails_if_a_change_dips(monkeypatch):
+    blend = Zone.blend
+    monkeypatch.setattr(Zone, "blend", lambda zone, *args: (zone.fill(0), blend(zone, *args)))
+    with pytest.raises(SoakFailure, match="the wrong way"):
+        LampSoak("rp2", 1, 20).run()
 
 
 def test_it_fails_if_fades_take_too_long(monkeypatch):

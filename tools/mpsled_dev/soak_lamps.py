@@ -8,7 +8,9 @@ import asyncio
 import contextlib
 import random
 from collections import Counter
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 import mpsled_sim
 from mpsled_dev.soak_run import Run
@@ -31,6 +33,14 @@ INPUTS: dict[str, dict[str, Any]] = {
     "open": {"type": "timer", "when": "door", "on_ms": 200, "off_ms": 600},
 }
 CONDITIONS = "door double hold bell dark high open".split()
+
+
+class Course(NamedTuple):
+    """Where a channel is going. A fade that began under cover need not lead `straight` there."""
+
+    top: int  # the effect's index
+    end_ms: float
+    straight: bool
 
 
 def random_cue(rng: random.Random) -> dict[str, Any]:
@@ -58,11 +68,9 @@ class LampSoak(Run):
         self.counts = {name: each.get("start", 0) for name, each in INPUTS.items()}
         self.rising = True  # the ramp's last way
         self.lights = [0.0] * CHANNELS
-        # A covered fade plays on from a light that nobody saw. Uncovered, it may go any way.
-        self.free_until = [0.0] * CHANNELS
-        self.began = {0: 0.0}  # when each cue that holds began, by its index
-        # For each channel, its tops so far: the cue's index, since when, and when its fade is over.
-        self.tops = [[(0, 0.0, 0.0)] for _ in range(CHANNELS)]
+        self.began = {0: 0.0}  # when each effect that plays began, by its index
+        self.agreed = [0.0] * len(self.cues)  # when each last played just as its input says
+        self.courses = [Course(0, 0, True)] * CHANNELS
 
     def board_file(self) -> dict[str, Any]:
         return {
@@ -82,26 +90,26 @@ class LampSoak(Run):
         with self.sim:
             self.sim.knob(KNOB[self.sim.rp2]).turn(1)
             self.controller = mpsled.Controller(mpsled.Board(self.board_file()), None)
+            panel: Any = self.controller.board.panel
+            panel.show = partial(self._watch, panel.show)
             asyncio.run(self._main())
         return self.tally
 
     async def _main(self) -> None:
-        tasks = [asyncio.create_task(work) for work in (self.controller.main(), self._watch())]
+        task = asyncio.create_task(self.controller.main())
         await asyncio.sleep(0.05)
         moves = (self._door, self._gesture, self._hum, self._wheel, self._knob, self._bell)
         for _ in range(self.moves):
             await asyncio.gather(*(move() for move in self._some_of(moves)))
+            if self.controller.crash:  # which is where a frame's failure ends up
+                raise self.controller.crash
             for name, count in self.counts.items():
                 value = self.controller.inputs[name].value
                 self._require(value == count, f"{name} is {value}, not {count}")
-            for task in tasks:
-                if task.done():
-                    await task  # which raises its failure
-            self._require(not self.controller.crash, "the controller has crashed")
-        for task in tasks:
-            task.cancel()
-            with contextlib.suppress(asyncio.CancelledError):
-                await task
+            self._require(not task.done(), "the controller has ended")
+        task.cancel()
+        with contextlib.suppress(asyncio.CancelledError):
+            await task
 
     def _some_of(self, moves: tuple[Any, ...]) -> list[Any]:
         chosen = self.random.sample(moves, self.random.randint(1, 3))
@@ -163,49 +171,51 @@ class LampSoak(Run):
         self._require(bell.value, "the timeout is early")
         await asyncio.sleep(0.06)
 
-    async def _watch(self) -> None:
-        while True:
-            await asyncio.sleep(0.01)
-            now = self.sim.now_us / 1000
-            values = {name: self.controller.inputs[name].value for name in INPUTS}
-            for i, cue in enumerate(self.cues[1:], 1):
-                if cue["when"].items() <= values.items():
-                    self.began.setdefault(i, now)
-                else:
-                    self.began.pop(i, None)
-            for channel, light in enumerate(self.model.lights()):
-                self._find_top(channel, now)
-                self._judge(channel, light, now)
-            self.tally["looks at the mixer"] += 1
+    def _watch(self, show: Callable[[], object]) -> None:
+        """In place of the panel's show(), so that every frame is judged."""
+        now, board = self.sim.now_us / 1000, self.controller.board
+        show()
+        if self.controller.crash:
+            return
+        values = {name: self.controller.inputs[name].value for name in INPUTS}
+        for i, cue in enumerate(board.description.cues[1:], 1):
+            if board.player.playing(cue.effect):
+                self.began.setdefault(i, now)
+            else:
+                self.began.pop(i, None)
+            if (i in self.began) == (self.cues[i]["when"].items() <= values.items()):
+                self.agreed[i] = now
+            self._require(now - self.agreed[i] < LATE_MS, f"effect {i} does not follow its input")
+        for channel, light in enumerate(self.model.lights()):
+            # In the frame of a change, the old course has run up to now, and the new one begins.
+            old, new = self.courses[channel], self._course(channel, now)
+            self._judge(channel, light, {old, new}, now)
+        self.tally["frames judged by the mixer's rules"] += 1
 
-    def _find_top(self, channel: int, now: float) -> None:
+    def _course(self, channel: int, now: float) -> Course:
         def has_it(i: int) -> bool:
             first, last = self.spans.get(self.cues[i].get("zone", ""), (0, CHANNELS))
             return first <= channel <= last
 
-        top, (old, since, over) = max(filter(has_it, self.began)), self.tops[channel][-1]
+        top, old = max(filter(has_it, self.began)), self.courses[channel].top
         if top != old:
-            end = own_end = self.began[top] + self.cues[top].get("fade_ms", 0)
-            if self.began[top] < now:
-                end = max(end, now + self.cues[old]["fade_out_ms"])
-            # Two inputs that changed between two looks may have done so in two frames.
-            apart = self.cues[top].get("when", {}).keys() != self.cues[old].get("when", {}).keys()
-            if top < old and own_end > now - LATE_MS and (apart or self.began[top] < now):
-                self.free_until[channel] = max(self.free_until[channel], end + LATE_MS)
-            if now - since < LATE_MS:  # the mixer may take both changes for one
-                end = max(end, over, now + 1500)
-            self.tops[channel].append((top, now, end))
+            own_end = self.began[top] + self.cues[top].get("fade_ms", 0)
+            if self.began[top] == now:
+                self.courses[channel] = Course(top, own_end, True)
+            else:
+                end = max(own_end, now + self.cues[old]["fade_out_ms"])
+                self.courses[channel] = Course(top, end, own_end < now - 2)
             self.tally["changes of a channel's top"] += 1
+        return self.courses[channel]
 
-    def _judge(self, channel: int, light: float, now: float) -> None:
-        tops, before = self.tops[channel], self.lights[channel]
-        while len(tops) > 1 and tops[1][1] < now - LATE_MS:
-            del tops[0]
-        goals = [50 * self.cues[top]["level"] / 255 for top, _, _ in tops]
-        told = f"channel {channel} went from {before:.2f} to {light:.2f} mA, for {goals[-1]:.2f}"
-        low, high = min(before, *goals), max(before, *goals)
-        if now > self.free_until[channel]:
+    def _judge(self, channel: int, light: float, courses: set[Course], now: float) -> None:
+        before, course = self.lights[channel], self.courses[channel]
+        goals = {each: 50 * self.cues[each.top]["level"] / 255 for each in courses}
+        told = f"channel {channel} went from {before:.2f} to {light:.2f} mA"
+        told += f", for {goals[course]:.2f}"
+        if all(each.straight for each in courses):
+            low, high = min(before, *goals.values()), max(before, *goals.values())
             self._require(low - STEP_MA <= light <= high + STEP_MA, told + ": the wrong way")
-        if now > max(tops[-1][1:]) + LATE_MS:
-            self._require(abs(light - goals[-1]) < STEP_MA, told + ": late")
+        if now > course.end_ms + 2:
+            self._require(abs(light - goals[course]) < STEP_MA, told + ": late")
         self.lights[channel] = light

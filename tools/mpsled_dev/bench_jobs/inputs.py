@@ -1,10 +1,12 @@
-"""From a brake's edge to full light on all 256 channels."""
+"""From a brake's edge to full light on all 256 channels, and what turning an input costs."""
 
 from collections.abc import Iterator
 from functools import partial
 
 from mpsled_dev.bench_rig import TIMEOUT_S, Bench, Job, Row, as_files, tail_light
 from mpsled_dev.pico import Pico
+from mpsled_dev.pico_lamp import lamp, opened
+from mpsled_tools import boardfile
 
 STEP_MS = 0.1
 LEADS_MS = (9, 6, 3, 0, -3)  # by which an edge comes before a frame's first byte
@@ -60,4 +62,38 @@ def brake(fps: int, bench: Bench) -> Iterator[Row]:
     yield Row("- best", min(taken_us), "ms")
 
 
+GARBAGE = """
+import asyncio, gc
+from mpsled import Board, Controller
+controller = Controller(Board("board.json"))
+knob, wheel = controller.inputs["knob"], controller.inputs["wheel"]
+async def measure():
+    await asyncio.sleep_ms(100)
+    gc.collect()
+    before = gc.mem_alloc()
+    await asyncio.sleep_ms(400)
+    print(gc.mem_alloc() - before, knob.value, wheel.value)
+    raise KeyboardInterrupt
+controller.add_task(measure)
+"""
+
+
+def turning(bench: Bench) -> Iterator[Row]:
+    board = boardfile.load("pico_desk_lamp").values | {"effects": [{"effect": "solid"}]}
+    board["inputs"]["wheel"] = {"type": "encoder", "pins": [12, 13], "step": 1}
+    del board["watchdog_ms"]
+    with lamp(opened(board), {})[0] as pico:
+        pico.set_input(12, 1)
+        pico.set_input(13, 1)
+        pico.run(GARBAGE, TIMEOUT_S)
+        for edge in range(80):  # 20 detents, at 60 a second
+            at_ms = 130 + edge * 1000 / 240
+            pico.at(at_ms, partial(pico.set_input, 12 + edge % 2, edge // 2 % 2))
+            pico.at(at_ms, partial(pico.mcu.adc.channel_values.__setitem__, 0, 50 * edge))
+        garbage, knob, wheel = map(int, pico.run("controller.run()", TIMEOUT_S).split())
+    assert knob > 200 and wheel == 20, (knob, wheel)
+    yield Row("Garbage from a knob's whole turn and 20 detents of an encoder", garbage, "B", 0)
+
+
 JOBS: dict[str, Job] = {f"brake_{fps}": partial(brake, fps) for fps in (10, 50)}
+JOBS["turning"] = turning

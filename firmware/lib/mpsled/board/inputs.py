@@ -43,7 +43,7 @@ class Input(Record):
 
 def describe_inputs(top: Section, pins: "Pins", wifi: bool) -> "list[Input]":
     """In the order of their names, but each after those that it follows."""
-    found = [describe_input(name, section, pins, wifi) for name, section in top.named("inputs")]
+    found = [_describe(name, section, pins, wifi) for name, section in top.named("inputs")]
     if all(each.type == "switch" for each in found):
         return found
     from .more_inputs import relate
@@ -51,7 +51,7 @@ def describe_inputs(top: Section, pins: "Pins", wifi: bool) -> "list[Input]":
     return relate(found, dict(top.named("inputs")))
 
 
-def describe_input(name: str, section: Section, pins: "Pins", wifi: bool) -> Input:
+def _describe(name: str, section: Section, pins: "Pins", wifi: bool) -> Input:
     if name == _BUILT_IN:
         raise section.error("", "this input is built in: give yours another name")
     found = Input(name=name, type="switch", steps=2)

@@ -74,7 +74,10 @@ class _Contact(Switch):
 class Pushed(Virtual):
     """An input that a push button works. Those with other gestures may share its pin."""
 
-    def _join(self, pin: "Pin", gesture: str, *wiring: "Any") -> None:
+    def _join(
+        self, pin: "Pin", gesture: str, active: str, debounce_ms: int, pull: "str | None"
+    ) -> None:
+        wiring = active, debounce_ms, pull or ("up" if active == "low" else "down")
         contact = _contacts.get(id(pin))
         if contact is None or gesture in contact.inputs:  # then it takes the pin over
             contact = _contacts[id(pin)] = _Contact(pin, *wiring)
