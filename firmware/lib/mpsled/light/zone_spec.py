@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
     from typing import Any
 
-    from ..chips.group import ChipGroup
     from .budget import Budget
     from .canvas import Canvas
     from .curves import Curve
+    from .panel import ChipGroup
 
     Channels = int | str | Sequence["Channels | Chip"]
 
