@@ -41,7 +41,7 @@ class Kernels(unittest.TestCase):
                 panel.levels[:] = bytes(size)
                 self.assertRaises(ValueError, panel.show)
                 self.assertRaises(ValueError, zone.fill, 255)
-                self.assertRaises(ValueError, Player(panel).fade, 255, 100)
+                self.assertRaises(ValueError, lambda: Player(panel).fade(255, 100).refresh())
             self.assertRaises(ValueError, setattr, panel, "levels", bytearray(3))
             self.assertRaises(ValueError, panel.add_zone, "past", [16])
             panel.levels = b"\xff" * 16

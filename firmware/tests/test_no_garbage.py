@@ -22,7 +22,14 @@ class NoGarbage(unittest.TestCase):
     def test_the_lock_bites(self):
         self.assertRaises(MemoryError, locked, lambda: [1, 2])
 
-    def test_duties_show_and_poll(self):
+    # Apart, since a C3 has no room for every driver beside the simulator.
+    def test_duties_show_and_poll_on_i2c(self):
+        self.duties_show_and_poll(zip(("rp2", "esp32", "rp2", "esp32"), PARTS))
+
+    def test_duties_show_and_poll_on_uartcan(self):
+        self.duties_show_and_poll((("rp2", "MPQ7225"), ("esp32", "MPQ7225")))
+
+    def duties_show_and_poll(self, ports_and_parts):
         def frames():
             for step in range(1, 17):
                 for i in range(min(step, len(chip))):
@@ -30,7 +37,7 @@ class NoGarbage(unittest.TestCase):
                 chip.show()
                 monitor.poll()
 
-        for port, part in zip(("rp2", "esp32", "rp2", "esp32", "rp2", "esp32"), PARTS + PARTS[-1:]):
+        for port, part in ports_and_parts:
             with Sim(port) as sim:
                 chip, model = pair(sim, part)
                 monitor = FaultMonitor([chip])
@@ -126,7 +133,13 @@ class NoGarbage(unittest.TestCase):
             brake()
             locked(brake)
 
-    def test_the_tasks_of_player_and_monitor(self):
+    def test_the_tasks_of_player_and_monitor_on_i2c(self):
+        self.tasks_of_player_and_monitor("MPQ3326B")
+
+    def test_the_tasks_of_player_and_monitor_on_uartcan(self):
+        self.tasks_of_player_and_monitor("MPQ7225")
+
+    def tasks_of_player_and_monitor(self, part):
         async def main():
             tasks = [asyncio.create_task(job) for job in (player.run(), monitor.run())]
             await asyncio.sleep_ms(1)
@@ -138,7 +151,7 @@ class NoGarbage(unittest.TestCase):
             return [task.done() for task in tasks]
 
         with Sim() as sim:
-            chips = [pair(sim, part)[0] for part in ("MPQ3326B", "MPQ7225")]
+            chips = [pair(sim, part, index)[0] for index in range(2)]
             player, monitor = Player(Panel(chips)).play(effects.Breathe()), FaultMonitor(chips)
             self.assertEqual(asyncio.run(main()), [False, False])
             self.assertEqual(player.frames, 13)
