@@ -13,7 +13,7 @@ a word from the module's name: `send_frames__uart`. Keep buffers short, and thei
 from array import array
 from binascii import crc32, hexlify
 
-_curves = {}
+_curves, _numbers = {}, {}
 
 
 class Thing:
@@ -26,11 +26,13 @@ class Thing:
 
 def numbers(count, below=256, seed=1):
     """The same scattered numbers in every run."""
-    found = []
-    for _ in range(count):
-        seed = (seed * 75 + 74) % 65537
-        found.append(seed % below)
-    return found
+    key = count, below, seed
+    if key not in _numbers:  # the emulated Pico is slow to make them
+        _numbers[key] = found = []
+        for _ in range(count):
+            seed = (seed * 75 + 74) % 65537
+            found.append(seed % below)
+    return _numbers[key][:]
 
 
 class Call:

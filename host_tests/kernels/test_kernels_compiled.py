@@ -8,6 +8,7 @@ import pytest
 
 from mpsled_dev.kernels import cases
 from mpsled_dev.kernels.compilers import RELEASES, builds
+from mpsled_tools import UserError
 from mpsled_tools.mpy import KNOWN_RIGHT, release
 from mpsled_tools.mpy_file import MpyFile
 
@@ -53,6 +54,20 @@ def sample(call):
     call(1, array("H", [3, 5, 7, 9]))
 
 
+@pytest.fixture
+def module_of(tmp_path, monkeypatch):
+    def write(body):
+        source = tmp_path / "mpsled/kernels.py"
+        source.parent.mkdir()
+        head = "@micropython.viper\ndef sample(i: int, words: ptr16) -> int:\n total = 0"
+        source.write_text(f"{head}\n {body}\n return total\n")
+        return source
+
+    monkeypatch.setattr(cases, "written", lambda: [(__name__, "sample")])
+    return write
+
+
+FAR_JUMP = "if i == 0:" + "\n  total += words[i + 1]" * 220
 COUNT_DOWN = "i = 3\n while i:\n  i -= 1\n  total += words[i]"
 
 
@@ -66,18 +81,22 @@ COUNT_DOWN = "i = 3\n while i:\n  i -= 1\n  total += words[i]"
         ("words[2] = i", "xtensawin", "1.25"),
         ("words[2] = i", "armv7m", ""),
         ("total = -i\n total += 2 * i", "xtensawin", "1.23 1.24 1.25 1.26 1.27 1.28"),
+        pytest.param(FAR_JUMP, "armv7m", "1.23 1.24 1.25 1.26", id="far jump"),
         ("words[i - 2] = 0", "armv6m", " ".join(RELEASES)),
     ],
 )
-def test_the_known_miscompiles_are_found_where_they_are(body, arch, wrong, tmp_path, monkeypatch):
-    source = tmp_path / "mpsled/kernels.py"
-    source.parent.mkdir()
-    head = "@micropython.viper\ndef sample(i: int, words: ptr16) -> int:\n total = 0"
-    source.write_text(f"{head}\n {body}\n return total\n")
-    monkeypatch.setattr(cases, "written", lambda: [(__name__, "sample")])
-    said = " ".join(cases.mistakes(source, arch, KNOWN_RIGHT[arch]))
+def test_the_known_miscompiles_are_found_where_they_are(module_of, body, arch, wrong):
+    said = " ".join(cases.mistakes(module_of(body), arch, KNOWN_RIGHT[arch]))
     assert " ".join(sorted(re.findall(r"1\.2\d", said))) == wrong
     assert ("sample()" in said) == bool(wrong)
+
+
+@pytest.mark.parametrize("arch, said", [("armv6m", "too big"), ("xtensawin", "out of range")])
+def test_a_jump_too_far_for_an_old_release_is_an_error(module_of, arch, said):
+    source = module_of(FAR_JUMP)
+    assert builds(source, arch, ["1.26"])
+    with pytest.raises(UserError, match=f"1.25 for {arch}.*{said}"):
+        builds(source, arch, ["1.25"])
 
 
 def test_the_compilers_that_flash_refuses_are_wrong():

@@ -63,7 +63,7 @@ def written() -> list[tuple[str, str]]:
         (path.stem, function.name)
         for path in sorted(CASES.glob("cases_*.py"))
         for function in _functions(path)
-        if not function.name.startswith("_")
+        if ast.unparse(function.args) == "call"
     ]
 
 

@@ -107,7 +107,8 @@ def _compiled(module: str) -> tuple[int, list[str]]:
         return 0, []
     content = compile_file(source, "armv6m")
     names = [name for name in MpyFile(content).names if isinstance(name, str)]
-    return len(content) - sum(map(len, names)), names
+    path_on_board = f"/lib/{module.replace('.', '/')}.mpy"
+    return len(content) - sum(map(len, names)), [*names, module, path_on_board]
 
 
 @contextmanager
@@ -120,7 +121,8 @@ def _fresh_package() -> Iterator[set[str]]:
     spy = SimpleNamespace(find_spec=lambda name, *_: ever.add(name) if _is_ours(name) else None)
     hidden = {name: sys.modules.pop(name) for name in list(filter(_is_ours, sys.modules))}
     sys.meta_path.insert(0, spy)
-    vars(gc)["threshold"] = lambda *_: -1
+    thresholds = [-1]
+    vars(gc)["threshold"] = lambda *new: thresholds.extend(new) if new else thresholds[-1]
     try:
         yield ever
     finally:
