@@ -147,7 +147,7 @@ class Live:
 
             stream = add(self._player, self._receivers, self._areas, protocol, zone, options)
         self.streams.append(stream)
-        self._streams = [each for receiver in self._receivers for each in receiver.streams]
+        self._streams.extend(getattr(stream, "streams", [stream]))  # type: ignore[arg-type]
         return stream
 
     def update(self) -> None:

@@ -33,7 +33,7 @@ _SYNC_GROUPS = const(2)  # a board can join only six in all
 
 class Sacn(Listener):
     def start(self) -> None:
-        for universe in self.universes + [n for n in self.groups if n not in self.universes]:
+        for universe in self.universes + list(set(self.groups) - set(self.universes)):
             error = self._join(universe)
             if error and universe in self.universes:
                 print(f"mpsled: sACN universe {universe}: no multicast ({error!r}): send unicast")

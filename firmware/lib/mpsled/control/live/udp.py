@@ -63,7 +63,7 @@ class Listener:
 
     def add(self, stream: "Stream") -> None:
         self.streams.append(stream)
-        self.universes = sorted({stream.universe for stream in self.streams})
+        self.universes = sorted(set(self.universes + [stream.universe]))
         # Reading no more of a packet than the zones need makes less garbage.
         self._size = min(1472, max(self._size, self._header + stream.first + len(stream.slots)))
         self.interface = self._looked_ms = None
@@ -82,13 +82,13 @@ class Listener:
         if self._replies is not None:
             self._replies.update(now)
 
-    def parse(self, packet: bytes) -> int:
-        """The universe of a packet that has levels (0 if the protocol has none), DROP or DONE."""
-        raise NotImplementedError
+    if TYPE_CHECKING:  # what each protocol supplies
 
-    def offer(self, stream: "Stream", packet: bytes) -> bool:
-        """Give a stream a packet of its universe. False if it is of no use."""
-        raise NotImplementedError
+        def parse(self, packet: bytes) -> int:
+            """The universe of a packet with levels (0 if the protocol has none), DROP or DONE."""
+
+        def offer(self, stream: "Stream", packet: bytes) -> bool:
+            """Give a stream a packet of its universe. False if it is of no use."""
 
     def start(self) -> None:
         """The network has come up."""
@@ -122,7 +122,10 @@ class Listener:
         return DONE if self._replies.add(self.packet) else DROP
 
     def close(self) -> None:
-        self._close()
+        if self.socket:
+            self._poll.unregister(self.socket)
+            self.socket.close()
+            self.socket = None
 
     def _open(self) -> None:
         sockets = self.sockets
@@ -136,14 +139,8 @@ class Listener:
         self._poll.register(socket, 1)  # POLLIN
         self.socket = socket
 
-    def _close(self) -> None:
-        if self.socket:
-            self._poll.unregister(self.socket)
-            self.socket.close()
-            self.socket = None
-
     def _reopen(self) -> None:
-        self._close()
+        Listener.close(self)  # only the socket: groups that were joined stay so
         try:
             self._open()
         except OSError:
@@ -223,5 +220,8 @@ class Listener:
             address = self.interface.ifconfig()[0] if self.interface else "any address"
             for stream in self.streams:
                 print(f"mpsled: {stream}: listening on {address}")
-        elif not any(interface.active() for interface in self._interfaces):
-            print("mpsled:", self.name + ': no network is on: add "wifi", or connect in boot.py')
+            return
+        for interface in self._interfaces:
+            if interface.active():
+                return  # it is still joining
+        print("mpsled:", self.name + ': no network is on: add "wifi", or connect in boot.py')
