@@ -21,19 +21,24 @@ def write_ceilings() -> None:
     programs.CEILINGS.write_text(json.dumps(ceilings, indent=2) + "\n")
 
 
+def write_calibration(found: list[loaded.Loaded], used: list[int]) -> None:
+    """Fit a line through what the boards use beyond their names and data, against their code."""
+    rest = [total - each.names - each.data for each, total in zip(found, used)]
+    factor, base = linear_regression([each.code for each in found], rest)
+    fit.CALIBRATION.write_text(json.dumps({"base": round(base), "factor": round(factor, 3)}) + "\n")
+
+
 def main() -> int:
     """A target that is missed is shown and gives status 1, but its ceiling is still written."""
+    print("Each board takes the emulator a minute or two.", file=sys.stderr)
     boards = sorted(paths.boards_dir().glob("*.json"))
     with ProcessPoolExecutor(2) as pool:
         measured = pool.map(jobs.shipped_bytes, boards)
         targets = pool.map(jobs.rows_of, ["heap", "heap_controller"])
         found = [loaded.of_controller(boardfile.load(path)) for path in boards]
         used = list(measured)
-        rest = [total - each.names - each.data for total, each in zip(used, found)]
-        factor, base = linear_regression([each.code for each in found], rest)
-        fitted = {"base": round(base), "factor": round(factor, 3)}
-        fit.CALIBRATION.write_text(json.dumps(fitted) + "\n")
         rows = [row for job in targets for row in job]
+    write_calibration(found, used)
     write_ceilings()
     for path, total in zip(boards, used):
         rows += jobs.beside_the_estimate(path, total)

@@ -3,8 +3,9 @@
 import asyncio
 
 import machine
+from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
