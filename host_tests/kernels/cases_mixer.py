@@ -34,11 +34,6 @@ def clear(call):
     call(claims(), 7)
 
 
-def follow(call):
-    call(noted(6, 4), 3, zone())
-    call(noted(6, 4), 29, zone())
-
-
 def claim(call):
     for state in (1, 2, 3, 4):
         for brighter in (False, True):

@@ -25,6 +25,10 @@ def wave(call):
 def blend(call):
     for mix in (-1, 64001, 2):
         call(6, zone().buffers, cells(6, 4), mix)
+    for mix in (-4, 64001):  # with a note to save by, and a channel to skip
+        saved = cells(6, 4)
+        saved[1], saved[2] = saved[1] | 3 << 25, 31 << 25
+        call(6, zone().buffers, saved, mix)
 
 
 def are_levels(call):

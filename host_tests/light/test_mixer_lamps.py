@@ -247,3 +247,12 @@ def test_a_wrong_mix_or_fade_out_plays_nothing(rig):
     with pytest.raises(ValueError, match="fade_out_ms must be a whole number"):
         rig.player.play(Solid(), fade_out_ms=-1)
     assert not rig.player.playing()
+
+
+def test_after_a_stop_a_fade_starts_from_levels_that_were_set_by_hand(rig):
+    rig.player.play(Breathe(1000)).wait(500)
+    rig.player.stop()
+    rig.panel.fill(51)
+    film = rig.film()
+    rig.player.fade(0, 200).wait()
+    assert track(film)[0] == 819 and max(steps(track(film))) <= 0

@@ -34,12 +34,14 @@ def stamp(zone: object, note: int):
     channels, coarse, words, _ = zone.buffers
     where, levels, cells = ptr16(channels), ptr8(coarse), ptr32(words)
     note <<= _NOTE
-    for i in range(int(zone.size)):
+    i = int(zone.size) if len(coarse) == len(words) else 0  # show() says what is wrong
+    while i:
+        i -= 1
         channel = where[i]
-        cell = cells[channel]
+        cell = cells[channel] & _CELL
         if (((cell & 0xFFFF) + 255) >> 8) ^ levels[channel]:
             cell = levels[channel] << 8
-        cells[channel] = cell & _CELL | note
+        cells[channel] = cell | note
 
 
 @micropython.viper
@@ -47,7 +49,9 @@ def lift(base: ptr32, zone: object, everywhere: bool):
     """Put the base back where a frame is shown, or everywhere. Any other light becomes the base."""
     channels, coarse, words, _ = zone.buffers
     where, levels, cells = ptr16(channels), ptr8(coarse), ptr32(words)
-    for i in range(int(zone.size)):
+    i = int(zone.size) if len(coarse) == len(words) else 0
+    while i:
+        i -= 1
         channel = where[i]
         cell = cells[channel]
         if (((cell & 0xFFFF) + 255) >> 8) ^ levels[channel]:
@@ -57,7 +61,7 @@ def lift(base: ptr32, zone: object, everywhere: bool):
             cells[channel] = cell
             levels[channel] = ((cell & 0xFFFF) + 255) >> 8
         else:
-            base[channel] = cell & _CELL
+            base[channel] = cell
 
 
 @micropython.viper
@@ -65,20 +69,6 @@ def clear(claims: object, count: int):
     words = ptr32(claims)
     for i in range(count):
         words[i] = 0
-
-
-@micropython.viper
-def follow(start: ptr32, note: int, zone: object):
-    """Renew a fade's start where it has this note, from what that effect has just drawn."""
-    channels, coarse, words, _ = zone.buffers
-    where, levels, cells = ptr16(channels), ptr8(coarse), ptr32(words)
-    for i in range(int(zone.size)):
-        if start[i] >> _NOTE == note:
-            channel = where[i]
-            cell = cells[channel]
-            if (((cell & 0xFFFF) + 255) >> 8) ^ levels[channel]:
-                cell = levels[channel] << 8
-            start[i] = cell & _CELL | note << _NOTE
 
 
 @micropython.viper

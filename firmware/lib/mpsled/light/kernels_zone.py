@@ -111,18 +111,25 @@ def wave(i: int, zone: object, shape: ptr32, low: int, high: int):
 
 @micropython.viper
 def blend(count: int, buffers: object, saved: ptr32, mix: int):
-    """Go `mix` / 65536 of the way from `saved` to what is drawn; or, below 0, save that."""
+    """Go `mix` / 65536 of the way from `saved` to what is drawn.
+
+    At -1, save what is drawn. Below that, save it only where `saved` has the note -1 - `mix`.
+    """
     channels, coarse, words, _ = buffers
     where = ptr16(channels)
     levels = ptr8(coarse)
     cells = ptr32(words)
     half = mix >> 1  # the whole of it would overflow a product
     odd = mix & 1
+    note = mix ^ -1
     i = count
     while i:
         i -= 1
         before = saved[i]
-        if before >= _SKIP and mix >= 0:
+        if note < 0:
+            if before >= _SKIP:
+                continue
+        elif note and before >> 25 != note:
             continue
         channel = where[i]
         cell = cells[channel]
@@ -130,8 +137,8 @@ def blend(count: int, buffers: object, saved: ptr32, mix: int):
         if ((end + 255) >> 8) ^ levels[channel]:
             end = levels[channel] << 8
             cell = end
-        if mix >> 31:
-            saved[i] = cell
+        if note >= 0:
+            saved[i] = cell & 0x1FFFFFF | note << 25 if note else cell
             continue
         fine = before & 0xFFFF
         if fine:  # darkness has no curve or colour, so the lit side gives them

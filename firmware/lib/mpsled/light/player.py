@@ -5,13 +5,15 @@ from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 from micropython import const
 
 from ..checks import number, pick, refuse, whole
-from .easing import IN, IN_OUT, LINEAR, OUT, easing
+from .easing import easing
 from .effects import Solid
 from .mixer import Mixer
 from .zone import Zone
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Any
+
     from .colour import Color
     from .mixer import Effect, Track
     from .panel import Panel
@@ -20,6 +22,8 @@ _DAY_MS = const(86_400_000)
 _DEEPEST = const(16)  # of one priority on one zone, or a loop that never releases fills the heap
 _COUNTS = const(0x1FFFFFFF)
 _TICK_MS = const(10)  # of an idle ESP32's asyncio
+
+_loaded: "dict[str, Any]" = {}
 
 
 class Player:
@@ -60,10 +64,15 @@ class Player:
         brighter = mix != "over" and pick("mix", mix, ("over", "brighter")) > 0
         if isinstance(effect, Solid):
             effect.note_mixer(self.mixer)
-        new = self.mixer.add(found, priority)
-        new.begin(fade_ms, kind, brighter)
-        new.play(effect)
-        self.mixer.prepare(self._take_over(new), out_ms)
+        track = self.mixer.spare(found, priority)
+        track.begin(effect, priority, fade_ms, kind)
+        track.brighter = brighter
+        track = self._add(track)
+        _prepare(track, out_ms)
+        if brighter:
+            _load("wrappers").make_brighter(track)
+        else:
+            track.paint = effect
         return self
 
     def fade(
@@ -85,14 +94,20 @@ class Player:
             whole("fade_ms", fade_ms, 0, _DAY_MS)
         for track in self.mixer.tracks:
             if track.effect is effect and track.playing():
-                self.mixer.prepare(track, max(0, track.out_ms) if fade_ms is None else fade_ms)
+                _prepare(track, max(0, track.out_ms) if fade_ms is None else fade_ms)
                 track.finishing = track.finishing or finish
                 if track.finished or not finish:
                     self.mixer.release(track)
 
     def stop(self, zone: "Zone | str | None" = None) -> None:
         """End the effects that lie within a zone, or all. Those of priority 0 leave their light."""
-        self.mixer.stop(self._zone(zone), self.held)
+        found, tracks = self._zone(zone), self.mixer.tracks
+        for track in tracks:
+            if track.state and track.zone.within(found):
+                if zone is not None and track.playing() and track.shown and not track.priority:
+                    _load("wrappers").keep_light(tracks, track, found)
+                if track.effect not in self.held or not track.playing():
+                    self.mixer.stop(track)
 
     def playing(self, effect: "Effect | None" = None) -> bool:
         """True if this effect, or any, has not been stopped or released, finished or not."""
@@ -168,47 +183,23 @@ class Player:
             raise refuse("zone", zone, panel.zones or "None, as the panel has no zones")
         return panel.zones[zone]
 
-    def _take_over(self, new: "Track") -> "Track":
-        """Fit a new track in among the others. Return it, or the one that carries on for it."""
-        like = self._like(new)
-        if like and (like.finishing and like.playing() or self._stays_last(like, new)):
-            if not like.finishing:
-                like.play(new.effect)
-            like.finishing = False
-            self.mixer.end(new, 0)
-            return like
-        if like:
-            new.faded_ms, new.ease = like.faded_ms, like.ease
-        elif not new.priority and self._is_moving(new.zone):  # it must not start again from rest
-            new.ease = LINEAR if new.ease == IN else OUT if new.ease == IN_OUT else new.ease
-        self._make_way(new)
-        return new
+    def _add(self, new: "Track") -> "Track":
+        """Return the new track, or the one that carries on for it."""
+        track = _load("repeats").carry_on(self.mixer.tracks, new) if self._may_repeat(new) else new
+        if track is new:
+            self._make_way(new)
+        self.mixer.add(new)
+        if track is not new:
+            self.mixer.end(new, 0)  # it stays as a spare
+        return track
 
-    def _like(self, new: "Track") -> "Track | None":
-        """The track on which this very fade is under way, or this effect is finishing."""
-        like = None
+    def _may_repeat(self, new: "Track") -> bool:
         for old in self.mixer.tracks:
-            if old.wins and old.priority == new.priority:
-                old.wins &= ~new.zone.mask
-            if old.zone is new.zone and old is not new and _carries_on(old, new):
-                like = old
-        return like
-
-    def _stays_last(self, like: "Track", new: "Track") -> bool:
-        """Whether the new one passes no track. Note the channels that it wins from unlike ones."""
-        tracks, last = self.mixer.tracks, like.playing()
-        new.wins = like.wins
-        for i in range(tracks.index(like) + 1, tracks.index(new)):
-            if tracks[i].state and tracks[i].zone.mask & new.zone.mask:
-                last = last and not tracks[i].playing()
-                if tracks[i].shown and not _carries_on(tracks[i], new):
-                    new.wins |= tracks[i].zone.mask & new.zone.mask
-        return last and not new.wins
-
-    def _is_moving(self, zone: Zone) -> bool:
-        for old in self.mixer.tracks:
-            if not old.priority and old.shown and old.arriving() and old.zone.within(zone):
-                return True
+            if old.state and (old.finishing or new.fade_ms and old.fading()):
+                if old.effect is new.effect or not (
+                    old.priority or new.priority or old.faded_ms < 0
+                ):
+                    return True
         return False
 
     def _make_way(self, new: "Track") -> None:
@@ -217,7 +208,9 @@ class Player:
         while i:
             i -= 1
             old = self.mixer.tracks[i]
-            if (old.zone is new.zone or not new.priority) and old is not new and old.playing():
+            if old.wins and old.priority == new.priority:
+                old.wins &= ~new.zone.mask
+            if (old.zone is new.zone or not new.priority) and old.playing():
                 beside = old.zone is new.zone and old.priority == new.priority
                 depth += beside
                 if _replaces(new, old) or beside and depth >= _DEEPEST:
@@ -266,6 +259,13 @@ class Player:
             self.skipped = self.skipped + 1 & _COUNTS
 
 
+def _load(name: str) -> "Any":
+    """A module that only some programs need. An import statement would allocate every time."""
+    if name not in _loaded:
+        _loaded[name] = __import__("mpsled.light.effects." + name, None, None, (name,))
+    return _loaded[name]
+
+
 def _replaces(new: "Track", old: "Track") -> bool:
     if bool(old.priority) != bool(new.priority):
         return False
@@ -274,14 +274,8 @@ def _replaces(new: "Track", old: "Track") -> bool:
     return old.zone.within(new.zone)
 
 
-def _carries_on(old: "Track", new: "Track") -> bool:
-    if not old.state or old.priority != new.priority or old.brighter != new.brighter:
-        return False
-    one, other = old.effect, new.effect
-    if old.finishing and old.playing():
-        return one is other
-    if not (old.arriving() and 0 < new.fade_ms == old.fade_ms):
-        return False
-    if new.priority or type(one) is not Solid or type(other) is not Solid:
-        return new.priority > 0 and one is other
-    return one.level == other.level and one.color == other.color
+def _prepare(track: "Track", out_ms: int) -> None:
+    """Set its fade out. Make room for its fades now, as a frame must not allocate."""
+    track.out_ms = out_ms
+    if (track.fade_ms or out_ms > 0) and track.start is None:
+        track.start = track.zone.room()

@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from .canvas import Canvas
     from .colour import Parsed
 
-_SAVE = const(-1)
-
 _BYTES = (bytearray, memoryview, bytes)
 _shape = array("i", [0] * 6)  # see the wave kernel
 
@@ -132,10 +130,10 @@ class Zone:
         """A buffer for save()."""
         return array("i", bytes(4 * self.size))
 
-    def save(self, saved: "array[int]") -> None:
-        """Copy what is drawn, from as many channels as `saved` has room for."""
+    def save(self, saved: "array[int]", note: int = 0) -> None:
+        """Copy what is drawn, to as much as `saved` has room for, or only where it has a note."""
         self.canvas.check()
-        blend(len(saved), self.buffers, saved, _SAVE)
+        blend(len(saved), self.buffers, saved, -1 - note)
 
     def blend(self, saved: "array[int]", mix: int) -> None:
         """Go `mix` / 65536 of the way from what was saved to what is drawn."""

@@ -45,9 +45,12 @@ def make_brighter(track: "Track") -> None:
     track.paint.effect = track.effect
 
 
-def leave_alone(track: "Track", zone: Zone) -> None:
-    """From now on, the track does not draw on this zone's channels."""
-    paint, channels = track.paint, set(zone.channels)
-    if isinstance(paint, _Holed):
-        paint, channels = paint.effect, channels | set(paint.hole.channels)
-    track.paint = _Holed(paint, Zone(zone.canvas, "hole", sorted(channels), 0))
+def keep_light(tracks: "list[Track]", track: "Track", stopped: Zone) -> None:
+    """Where a track is stopped, the finished ones beneath it must not come back."""
+    for lower in tracks[: tracks.index(track)]:
+        if lower.playing() and lower.done() and lower.zone.mask & track.zone.mask:
+            if not lower.zone.within(stopped):
+                paint, channels = lower.paint, set(track.zone.channels)
+                if isinstance(paint, _Holed):
+                    paint, channels = paint.effect, channels | set(paint.hole.channels)
+                lower.paint = _Holed(paint, Zone(stopped.canvas, "hole", sorted(channels), 0))
