@@ -47,8 +47,9 @@ def _dispatch(words: list[str]) -> int:
             module.add_arguments(command)
             command.set_defaults(command=module.run)
     args, extra = parser.parse_known_args(words or ["--help"])
-    if extra and getattr(args, "wifi", None) is not None:  # unquoted: one may be the password
-        parser.error("too many arguments: flash asks for the Wi-Fi password, and takes none here")
+    logins = [getattr(args, name, None) for name in ("wifi", "mqtt_user")]
+    if extra and logins != [None, None]:  # unquoted: one may be the password
+        parser.error("too many arguments: flash asks for a password, and takes none here")
     if extra:
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     return args.command(args)
