@@ -31,7 +31,17 @@ def test_the_limit_is_found(tmp_path):
     assert borrowers(tmp_path / "sizes.py") == {(11, "over_it"): 12}
 
 
-@pytest.mark.parametrize("board", ["pico_tail_light", "pico_demo", "pico_desk_lamp", "esp32_lamp"])
+@pytest.mark.parametrize(
+    "board",
+    [
+        "pico_tail_light",
+        "pico_demo",
+        "pico_desk_lamp",
+        "esp32_lamp",
+        "pico_bedside_lamp",
+        "pico_stairs",
+    ],
+)
 def test_a_playing_controller_calls_none(lamp, board):  # noqa: F811
     playing, called = lamp(board), set()
     playing.sim.at(3000, lambda: sys.setprofile(lambda frame, *_: called.add(frame.f_code)))
