@@ -7,7 +7,7 @@ import pytest
 
 import mpsled
 from mpsled.board import keys
-from mpsled.bus import errors
+from mpsled.bus import errors, uartcan
 from mpsled.chips import flags
 from mpsled_dev import ROOT
 from mpsled_sim import MP3320AModel, MPQ3326BModel, MPQ7225Model
@@ -52,7 +52,10 @@ def test_every_setting_cause_kind_and_effect_is_documented():
     drivers = (mpsled.MPQ3326B, mpsled.MP3320A, mpsled.MPQ7225)
     for page, names in {
         "chips.md": [name for cls in drivers for name in cls.part.setting_names],
-        "troubleshooting.md": errors.HINTS,
+        "troubleshooting.md": [
+            *errors.HINTS,
+            *(each.split(":")[0] for each in uartcan.FAILURES[1:]),
+        ],
         "faults.md": flags.KINDS,
         "panel.md": keys.EFFECTS,
     }.items():

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from mpsled.chips.fields import addresses, describe
+from mpsled.chips.registers import addresses, describe
 from mpsled_tools import UserError
 from mpsled_tools.capture import ORDERS, SCOPES, Exchange, Frame, Junk, Reading, parse_hex, split
 

@@ -4,7 +4,6 @@ import sys
 
 from micropython import const
 
-from ..memory import SetUp
 from .description import BoardError
 
 TYPE_CHECKING = const(False)
@@ -22,6 +21,8 @@ class Board:
 
     def __init__(self, source: object = "board.json") -> None:
         try:
+            from ..memory import SetUp
+
             with SetUp():
                 from .build import build
 
@@ -42,6 +43,8 @@ class Board:
     def start(self) -> None:
         """Open the buses and start the chips. One that is missing is left offline."""
         if not self.buses:
+            from ..memory import SetUp
+
             with SetUp():
                 from .start import start
 

@@ -10,7 +10,6 @@ from micropython import const
 from ..checks import refuse
 from ..health.monitor import FaultMonitor
 from ..light.effects import Solid
-from ..memory import SetUp
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -54,6 +53,8 @@ class Controller:
         self._tasks: "dict[asyncio.Task[object], Work]" = {}  # empty while it is stopped
         self._limit = _FULL
         self._age_ms = self._cooling_ms = 0
+        from ..memory import SetUp
+
         with SetUp():
             board.start()
             if described.wifi or described.live:
@@ -105,6 +106,8 @@ class Controller:
         await self._play(True)
 
     async def _play(self, guest: bool) -> None:
+        from ..memory import SetUp
+
         with SetUp():
             tasks = self._begin(guest)
         try:
