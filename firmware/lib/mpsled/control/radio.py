@@ -1,6 +1,8 @@
 """Switches the radio on for a WiFi. Only for set-up."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

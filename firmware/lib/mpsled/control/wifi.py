@@ -4,7 +4,6 @@ from time import ticks_diff, ticks_ms
 
 from micropython import const
 
-
 _LOOK_MS = const(250)
 _ATTEMPT_MS = const(15_000)
 

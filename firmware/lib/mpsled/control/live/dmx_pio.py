@@ -4,11 +4,12 @@
 """The PIO program that reads a DMX512 line, and what it takes to run it. Only for set-up."""
 
 from machine import Pin
+from micropython import const
 from rp2 import DMA, PIO, StateMachine, asm_pio
 
 from .dmx import Dmx, running
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

@@ -4,12 +4,14 @@
 
 from array import array
 
+from micropython import const
+
 from ...light.zone import Zone
 from .kernels import pick
 from .live import Area
 from .stream import Stream
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any

@@ -1,12 +1,14 @@
 """Makes a stream, its receiver and its areas. Only for set-up."""
 
+from micropython import const
+
 from ...board.stream_rules import complete
 from ...light.effects import Solid
 from ...light.mixer import STREAM
 from .live import Area
 from .stream import Stream
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
