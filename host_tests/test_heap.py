@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from array import array
+from unittest.mock import Mock
 
 import pytest
 
@@ -80,7 +81,7 @@ def test_a_tail_light_with_wifi_and_three_streams_is_tight_on_a_pico_w(check):
     network = {"wifi": {}, "live": [{"protocol": name} for name in ("sacn", "artnet", "ddp")]}
     plain, live = check(shipped("pico_tail_light")), check(shipped("pico_tail_light", **network))
     assert "warning" not in plain and kilobytes(live) > kilobytes(plain) + 15
-    assert "an rp2040 with its radio on has about 175" in live
+    assert "an rp2040 with its radio on has about 185" in live
     assert all(way in live for way in ("freeze the package", "RP2350", "follow_stream.py"))
     assert "Ways out" not in check(shipped("pico_tail_light", **network, mcu="rp2350"))
 
@@ -88,6 +89,12 @@ def test_a_tail_light_with_wifi_and_three_streams_is_tight_on_a_pico_w(check):
 def test_an_esp32_has_room_for_a_lamp_but_hardly_beside_its_radio(check):
     assert "warning" not in check(shipped("esp32_lamp"))
     assert "PSRAM" in check(shipped("esp32_lamp", wifi={}, live=[{"protocol": "ddp"}]))
+
+
+def test_a_file_that_the_simulator_cannot_play_is_still_checked(check, monkeypatch):
+    monkeypatch.setattr(loaded, "wire_up", Mock(side_effect=ValueError("no such pin")))
+    said = check(shipped("esp32_lamp", name="odd"))
+    assert "unknown, as the simulator cannot play this file (no such pin)" in said
 
 
 def test_flash_gives_the_same_warning(tmp_path, monkeypatch, capsys):

@@ -14,8 +14,8 @@ CALIBRATION = Path(__file__).with_name("calibration.json")  # `make calibrate` w
 # The kB that stock MicroPython has without PSRAM: with no radio, and with one switched on. An
 # ESP32's heap can grow past the second figure, and then starves the radio.
 _FREE_KB = {
-    "rp2040": (240, 175),
-    "rp2350": (480, 415),
+    "rp2040": (240, 185),
+    "rp2350": (480, 425),
     "esp32": (160, 112),
     "esp32s3": (207, 142),
     "esp32c3": (177, 112),
@@ -38,28 +38,33 @@ def needs_a_radio(board_file: BoardFile) -> bool:
 
 @dataclass(frozen=True)
 class Fit:
-    """In kB."""
+    """In kB. `playing` is 0 if the simulator could not play the file, and `trouble` says why."""
 
     mcu: str
     radio: bool
+    streams: bool
     playing: int
     reading: int
+    trouble: str
 
     @classmethod
     def of(cls, board_file: BoardFile) -> "Fit":
         if board_file.utf8 not in _known:
-            playing = round(estimate(loaded.of_controller(board_file)) / 1000)
+            try:
+                playing, trouble = round(estimate(loaded.of_controller(board_file)) / 1000), ""
+            except (ValueError, OSError) as error:  # which must not keep a file from its board
+                playing, trouble = 0, str(error)
+            radio, streams = needs_a_radio(board_file), bool(board_file.description.live)
             reading = reading_bytes(board_file) // 1000
-            radio = needs_a_radio(board_file)
-            _known[board_file.utf8] = cls(board_file.mcu, radio, playing, reading)
+            _known[board_file.utf8] = cls(board_file.mcu, radio, streams, playing, reading, trouble)
         return _known[board_file.utf8]
 
     def __str__(self) -> str:
         plain, beside_radio = _FREE_KB[self.mcu]
-        return (
-            f"about {self.playing} kB; an {self.mcu} has about {plain}, "
-            f"or {beside_radio} with a radio on"
-        )
+        needs = f"about {self.playing} kB"
+        if not self.playing:
+            needs = f"unknown, as the simulator cannot play this file ({self.trouble})"
+        return f"{needs}; an {self.mcu} has about {plain}, or {beside_radio} with a radio on"
 
     def warnings(self) -> Iterator[str]:
         free = _FREE_KB[self.mcu][self.radio]
@@ -77,11 +82,11 @@ class Fit:
             )
 
     def _ways_out(self) -> Iterator[str]:
-        yield "freeze the package into the firmware, which halves it (docs/install.md)"
+        yield "freeze the package into the firmware, which about halves that (docs/install.md)"
         yield "leave out what the lamp does not use"
         if self.mcu.startswith("esp32"):
             yield "take a module with PSRAM" if self.mcu != "esp32c3" else "take an ESP32-S3"
         elif self.mcu == "rp2040":
             yield "take an RP2350"
-        if self.radio:
+        if self.streams:
             yield "follow a stream without the controller (firmware/examples/follow_stream.py)"

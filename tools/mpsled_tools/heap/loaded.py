@@ -137,7 +137,7 @@ def _fresh_package() -> Iterator[set[str]]:
 def _scratch_folder() -> Iterator[None]:
     """The controller reads and writes its files where it runs."""
     before = os.getcwd()
-    with TemporaryDirectory() as folder:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # a show may still be open
         os.chdir(folder)
         try:
             yield
