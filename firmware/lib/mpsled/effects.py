@@ -7,6 +7,8 @@ of pixels. To run an effect the other way, give its zone `backwards=True`.
 Each option is an attribute, which can be changed while the effect plays.
 """
 
+from micropython import const
+
 from .light.effects import __getattr__ as __getattr__
 from .light.effects.keyframes import Keyframes as Keyframes
 from .light.effects.patterns import Chase as Chase
@@ -19,7 +21,7 @@ from .light.effects.solid import Solid as Solid
 from .light.effects.sweeps import TurnSignal as TurnSignal
 from .light.effects.sweeps import Welcome as Welcome
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:  # __getattr__ loads these on first use
     from .light.effects.fields import Fire as Fire
     from .light.effects.fields import Plasma as Plasma

@@ -1,9 +1,11 @@
 """The slow ways into a panel or zone: slices, odd buffers, and telling a mistake from them."""
 
+from micropython import const
+
 from ..checks import refuse
 from .canvas import check_level
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any

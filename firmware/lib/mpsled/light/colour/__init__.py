@@ -1,9 +1,11 @@
 """Colours as a program writes them, and as a zone takes them: a tuple of levels, or a Kelvin."""
 
+from micropython import const
+
 from ...checks import whole
 from ..canvas import check_level
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .kelvin import Kelvin
 

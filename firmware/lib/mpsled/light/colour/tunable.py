@@ -1,10 +1,12 @@
 """A zone of pixels with a warm and a cold white LED."""
 
+from micropython import const
+
 from ..easing import IN, OUT, eased
 from ..kernels_light import mix_light
 from .pixels import Pixels
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
 
