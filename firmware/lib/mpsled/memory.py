@@ -12,7 +12,7 @@ _SET_UP = (
     "memory wording bus.crc_tables chips.start chips.enable chips.adopt chips.places"
     " chips.settings chips.currents chips.report light.curves light.zone_spec light.grid"
     " control.inputs control.network control.radio control.live.setup control.live.dmx_pio"
-    " control.lights.start control.home.start"
+    " light.colour.setup control.lights.start control.home.start"
 )
 _GARBAGE = const(24_032)  # bytes between two collections; odd enough to tell an outer SetUp by
 
