@@ -60,6 +60,7 @@ def convert(zone: object, saved: object):
     cells = ptr32(canvas.cells)
     homes = ptr8(canvas.home)
     before = ptr32(saved)
+    last = result = made_for = -1
     for i in range(int(len(saved))):
         channel = where[i]
         cell, home = cells[channel], homes[channel]
@@ -67,9 +68,12 @@ def convert(zone: object, saved: object):
             cell = levels[channel] << 8
         curve = (before[i] >> 16) & 0xFF or home
         if before[i] & 0xFFFF and curve != ((cell >> 16) & 0xFF or home):
-            fine = int(_fine_for(_light(cell, curves, home), curves, curve))
-            cells[channel] = fine | (curve << 16) | (cell & _FAINT)
-            levels[channel] = (fine + 255) >> 8
+            if (cell ^ last) | ((curve << 8 | home) ^ made_for):  # neighbours are often alike
+                last, made_for = cell, curve << 8 | home
+                result = int(_fine_for(_light(cell, curves, home), curves, curve))
+                result |= (curve << 16) | (cell & _FAINT)
+            cells[channel] = result
+            levels[channel] = ((result & 0xFFFF) + 255) >> 8
 
 
 @micropython.viper

@@ -122,6 +122,7 @@ def blend(count: int, buffers: object, saved: ptr32, mix: int):
     half = mix >> 1  # the whole of it would overflow a product
     odd = mix & 1
     note = mix ^ -1
+    last = source = result = -1
     i = count
     while i:
         i -= 1
@@ -133,17 +134,17 @@ def blend(count: int, buffers: object, saved: ptr32, mix: int):
             continue
         channel = where[i]
         cell = cells[channel]
-        end = cell & 0xFFFF
-        if ((end + 255) >> 8) ^ levels[channel]:
-            end = levels[channel] << 8
-            cell = end
+        if (((cell & 0xFFFF) + 255) >> 8) ^ levels[channel]:
+            cell = levels[channel] << 8
         if note >= 0:
             saved[i] = cell & 0x1FFFFFF | note << 25 if note else cell
             continue
-        fine = before & 0xFFFF
-        if fine:  # darkness has no curve or colour, so the lit side gives them
-            cell = before & (cell | _CURVE) if end else before
-        end -= fine
-        fine += (end * half + (end >> 1) * odd) >> 15
-        cells[channel] = fine | (cell & (_CURVE | _FAINT))
-        levels[channel] = (fine + 255) >> 8
+        if (cell ^ last) | (before ^ source):  # neighbours are often alike
+            last, source = cell, before
+            fine, end = before & 0xFFFF, cell & 0xFFFF
+            if fine:  # darkness has no curve or colour, so the lit side gives them
+                cell = before & (cell | _CURVE) if end else before
+            end -= fine
+            result = fine + ((end * half + (end >> 1) * odd) >> 15) | (cell & (_CURVE | _FAINT))
+        cells[channel] = result
+        levels[channel] = ((result & 0xFFFF) + 255) >> 8

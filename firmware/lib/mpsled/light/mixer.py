@@ -48,8 +48,8 @@ class Track:
         self.paint: "Any" = None  # the effect, or a wrapper that draws it
 
     def begin(self, effect: "Effect", priority: float, fade_ms: int, ease: int) -> None:
-        self.effect, self.priority, self.fade_ms, self.ease = effect, priority, fade_ms, ease
-        self.state = _NEW
+        self.effect, self.priority = effect, priority
+        self.state, self.fade_ms, self.ease = _NEW, fade_ms, ease
         self.ms = self.faded_ms = self.out_ms = -1  # its times start with the next frame
         self.note = self.sources = self.rank = 0  # `sources` has a bit for each note in `start`
         self.head_start = self.wins = 0  # see effects/repeats

@@ -52,13 +52,15 @@ def tint(at: int, end: int, fine: int, buffers: object):
         # Under half the light of the strongest. A part that is tiny as given stays lit at full.
         if share and share * 4 < top * 3 and (share >= _HAS_A_STEP or fine != _FULL):
             mark |= int(weak)
-        i = at
+        i, cell, level = at + part, 0, -1
         while i < end:
-            value = share * (fine if fine >= 0 else cells[where[i]] & 0xFFFF)
-            value = (value + (value >> 8) + (value >> 16) + 1) >> 8  # divided by 255
-            channel = where[i + part]
-            cells[channel] = value | mark
-            levels[channel] = (value + 255) >> 8
+            if fine < 0 or level < 0:
+                value = share * (fine if fine >= 0 else cells[where[i - part]] & 0xFFFF)
+                value = (value + (value >> 8) + (value >> 16) + 1) >> 8  # divided by 255
+                cell, level = value | mark, (value + 255) >> 8
+            channel = where[i]
+            cells[channel] = cell
+            levels[channel] = level
             i += width
 
 
