@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
     from ..board.board import Board
     from ..board.description import Cue
-    from ..board.inputs import Input as Described
     from ..health.monitor import FaultMonitor
     from .contacts import Switch
     from .derived import Threshold, Timer
@@ -42,15 +41,15 @@ class Fault:
 
     def __init__(self, monitor: "FaultMonitor") -> None:
         self._monitor = monitor
-        self._value, self._looked = int(monitor.faulty()), ticks_ms()
+        self._value, self._since = int(monitor.faulty()), ticks_ms()
 
     def __repr__(self) -> str:
-        return f"<Fault {self.value}>"
+        return f"<{type(self).__name__} {self.value}>"
 
     @property
     def value(self) -> int:
-        if not 0 <= ticks_diff(ticks_ms(), self._looked) < _FAULT_MS:
-            self._value, self._looked = int(self._monitor.faulty()), ticks_ms()
+        if not 0 <= ticks_diff(ticks_ms(), self._since) < _FAULT_MS:
+            self._value, self._since = int(self._monitor.faulty()), ticks_ms()
         return self._value
 
 
@@ -72,8 +71,17 @@ class Rules:
             self._order.insert(0, "fault")
         self._values = {"fault": self.inputs["fault"].value}  # as they were last read
         for given in description.inputs:
-            self.inputs[given.name] = self._make(given)
-            self._values[given.name] = self.inputs[given.name].value
+            made: "Input"
+            if given.type == "switch":
+                from .contacts import Switch
+
+                pin, active = machine.Pin(given.pin), ("low", "high")[given.active]
+                made = Switch(pin, active, given.debounce_ms, given.pull or "none")
+            else:
+                from .inputs import make
+
+                made = make(given, self.inputs, self._values, self._holds)
+            self.inputs[given.name], self._values[given.name] = made, made.value
         self._silent = [name for name in self._order if self.inputs[name].eager]
         self._contacts: "list[Switch]" = [
             each  # type: ignore[misc]
@@ -92,16 +100,6 @@ class Rules:
 
             self._dimmer = Dimmer(board.panel, description.dimmer)
         self.eager = bool(self._silent or self._dimmer)  # it needs a tick every 20 ms
-
-    def _make(self, given: "Described") -> "Input":
-        if given.type != "switch":
-            from .inputs import make
-
-            return make(given, self.inputs, self._values, self._holds)
-        from .contacts import Switch
-
-        active = ("low", "high")[given.active]
-        return Switch(machine.Pin(given.pin), active, given.debounce_ms, given.pull or "none")
 
     def add(self, cue: "Cue") -> None:
         # A rehearsal, which shows nothing: it makes what an edge has no time to wait for.
@@ -227,13 +225,13 @@ class Rules:
         return False
 
     def _all_pass(self, tests: "list[tuple[str, int | None]]") -> bool:
-        for test in tests:
-            if not self._passes(test):
+        for item in tests:
+            if not self._passes(item):
                 return False
         return True
 
-    def _passes(self, test: "tuple[str, int | None]") -> bool:
-        name, wanted = test
+    def _passes(self, item: "tuple[str, int | None]") -> bool:
+        name, wanted = item
         return self._values[name] != 0 if wanted is None else self._values[name] == wanted
 
     def _names_a(self, cue: "Cue", kind: str) -> bool:
