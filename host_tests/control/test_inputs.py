@@ -149,6 +149,14 @@ def test_a_knob_is_steady_on_a_noisy_adc(sim, fraction, every_ms):
     assert changes <= (min(seen) == 0 or max(seen) == 255)  # it may yet snap to an end
 
 
+def test_an_rp2350b_has_its_knobs_on_pins_40_to_47(sim):
+    with pytest.raises(ValueError, match="invalid pin"):
+        Knob(Pin(44))
+    sim.gpios = 48
+    sim.knob(44).turn(1)
+    assert Knob(Pin(44)).value == 255
+
+
 def test_a_knob_reaches_both_ends_of_an_adc_that_does_not_and_takes_every_value(sim):
     wiper = sim.knob(26)
     knob, seen = Knob(Pin(26)), []

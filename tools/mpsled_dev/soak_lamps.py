@@ -63,7 +63,8 @@ class LampSoak(Run):
         self.sim = mpsled_sim.Sim(port, wrap_ms=rng.randrange(500, 300 * moves))
         self.model = self.sim.i2c(0).attach(mpsled_sim.MPQ3326BModel(0x30, r_iset=24_000))
         self.spans = {zone: sorted(rng.sample(range(CHANNELS), 2)) for zone in "abcd"}
-        self.cues = [{"effect": "solid", "level": rng.randrange(256)}]  # lowest first
+        # Lowest first.
+        self.cues: list[dict[str, Any]] = [{"effect": "solid", "level": rng.randrange(256)}]
         self.cues += [random_cue(rng) | {"priority": priority} for priority in range(1, 9)]
         self.counts = {name: each.get("start", 0) for name, each in INPUTS.items()}
         self.rising = True  # the ramp's last way

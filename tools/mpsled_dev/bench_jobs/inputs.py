@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from mpsled_dev.bench_rig import TIMEOUT_S, Bench, Job, Row, as_files, tail_light
 from mpsled_dev.pico import Pico
@@ -79,7 +80,8 @@ controller.add_task(measure)
 
 
 def turning(bench: Bench) -> Iterator[Row]:
-    board = boardfile.load("pico_desk_lamp").values | {"effects": [{"effect": "solid"}]}
+    board: dict[str, Any] = boardfile.load("pico_desk_lamp").values.copy()
+    board["effects"] = [{"effect": "solid"}]
     board["inputs"]["wheel"] = {"type": "encoder", "pins": [12, 13], "step": 1}
     del board["watchdog_ms"]
     with lamp(opened(board), {})[0] as pico:
