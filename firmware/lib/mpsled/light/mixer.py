@@ -95,6 +95,7 @@ class Mixer:
         self.whole = whole = Zone(canvas, "all", range(canvas.count), 0)
         self._base, self._seen, self._claims = whole.room(), whole.room(), whole.room()
         self._sources = 0  # a bit for the note of each effect that a fade starts from
+        self._notes = 0  # likewise for those that are taken
         self._changed = self._based = self._busy = self._fresh = self._again = False
         self._hook = self._before_show  # kept, as a bound method allocates
 
@@ -267,7 +268,7 @@ class Mixer:
         self._keep_base()
         self._draw_replaced()
         clear(self._claims, self.whole.size)
-        self._notes = self._sources  # those that are taken
+        self._notes = self._sources
         for track in self.tracks:
             if track.state == _PLAYING or track.rank and track.state:
                 self._claim(track)
