@@ -93,7 +93,7 @@ def test_an_esp32_has_room_for_a_lamp_but_hardly_beside_its_radio(check):
 
 def test_a_file_that_the_simulator_cannot_play_is_still_checked(check, monkeypatch):
     monkeypatch.setattr(loaded, "wire_up", Mock(side_effect=ValueError("no such pin")))
-    said = check(shipped("esp32_lamp", name="odd"))
+    said = check(shipped("esp32_lamp", fps=33))
     assert "unknown, as the simulator cannot play this file (no such pin)" in said
 
 
