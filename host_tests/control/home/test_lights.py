@@ -153,6 +153,18 @@ def test_an_effect_keeps_its_pace_through_a_change_of_level(lamp):
     play(made, scenario)
 
 
+def test_an_effect_plays_on_while_the_light_fades_out(lamp):
+    made = lamp(lights={"desk": {"zone": "a", "fade_ms": 0, "on": True, "effect": "blink"}})
+
+    async def scenario():
+        await wait(100)
+        made.controller.lights["desk"].set(on=False, fade_ms=2000)
+        seen = await trace(made, 2100)
+        assert seen[20] > 45 and seen[60] == 0 and 10 < seen[100] < 30 and seen[-1] == 0
+
+    play(made, scenario)
+
+
 def test_the_wall_and_a_program_change_the_same_values(lamp):
     made = lamp(inputs=WALL, lights={"desk": TIED})
 

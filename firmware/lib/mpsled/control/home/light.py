@@ -33,9 +33,12 @@ class LightTopic(Topic):
     def obey(self, payload: bytes) -> "Iterator[object]":
         command = _read(payload)
         yield True
-        wishes = _wishes(command, self.source.zone.width)
+        light = self.source
+        wish = _wishes(command, light.zone.width).get
         yield True
-        self.source.set(**wishes)
+        style = light.style(wish("color"), wish("effect", ...))
+        yield True
+        light.change(wish("on"), wish("level"), style, wish("fade_ms"))
 
 
 def _colour_text(zone: "Any", color: "Any") -> str:

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from ...light.player import Player
     from ...light.zone import Zone
 
+    Style = tuple[Color | None, Parsed | None, str | None, object]  # the last draws the effect
+
 _FULL = const(255 << 8)
 _GLIDE_MS = const(80)  # a frame takes its share of this of the way to an input's level
 _REWIND_MS = const(1 << 27)
@@ -118,21 +120,40 @@ class Light:
         fade_ms: "int | None" = None,
     ) -> None:
         """Change what is given, or after a ValueError nothing. `effect=None` ends the effect."""
+        self.change(on, level, self.style(color, effect), fade_ms)
+
+    # The rest is for the controller.
+
+    def style(self, color: "Color | None", effect: "Any") -> "Style | None":
+        """The slow half of set(), which changes nothing. None if neither is new."""
+        color = self._color if color is None else tuple(color) if type(color) is list else color
+        effect = self._effect if effect is ... else None if effect in ("off", "solid") else effect
+        if effect is not None and effect not in self.effects:
+            raise refuse("effect", effect, self.effects + ("off",))
+        parsed = self.parsed if color is self._color else parse_color("color", color)
+        if color == self._color and effect == self._effect:
+            return None
+        if parsed:
+            self.zone.accept(parsed)
+        if effect and not self._dark:
+            self._dark = self.zone.room()
+        return color, parsed, effect, effect and _make_effect(effect, color, self.zone)
+
+    def change(self, on: "Any", level: "Any", style: "Style | None", fade_ms: "int | None") -> None:
         self.follow()
         on = self._on if on is None else bool(pick("on", on, (False, True)))
         level = self._level if level is None else check_level(level)
         if fade_ms is not None:
             check_ms("fade_ms", fade_ms, 0)
-        restyled = self._style(tuple(color) if isinstance(color, list) else color, effect)
-        seen = on != self._on or on and (restyled or level != self._level)
-        if restyled or on != self._on or level != self._level:
+        seen = on != self._on or on and (style or level != self._level)
+        if style:
+            self._color, self.parsed, self._effect, self._drawing = style
+        if style or on != self._on or level != self._level:
             self._on, self._level = on, level
             self._tell_inputs()
             self._note()
         if seen or fade_ms not in (None, self._fade_ms) or not self.showing():
             self.show(fade_ms)
-
-    # The rest is for the controller.
 
     def follow(self) -> bool:
         """Take up what the inputs have done. True if that has switched the light."""
@@ -162,9 +183,8 @@ class Light:
         """Move from the light that is showing to what is set."""
         old = self.looks[self._turn]
         self._pace(self._given.fade_ms if fade_ms is None else fade_ms)
+        self._player.release(old)
         self._play(self._dress(self.looks[self._turn], old))
-        if old is not self.looks[self._turn]:
-            self._player.release(old, self._fade_ms)
 
     def _pace(self, fade_ms: int) -> None:
         if self._frame != self._player.frames:  # else nobody has seen the last look: reuse it
@@ -185,23 +205,6 @@ class Light:
         look.fine = look.goal = self._level << 8 if self._on else 0
         look.color, look.effect, look.dark = self.parsed, effect, self._dark
         return look
-
-    def _style(self, color: "Color | None", effect: "Any") -> bool:
-        """Take a colour and an effect, both or neither. True if they are new."""
-        color = self._color if color is None else color
-        effect = self._effect if effect is ... else None if effect in ("off", "solid") else effect
-        if effect is not None and effect not in self.effects:
-            raise refuse("effect", effect, self.effects + ("off",))
-        parsed = self.parsed if color is self._color else parse_color("color", color)
-        if color == self._color and effect == self._effect:
-            return False
-        if parsed:
-            self.zone.accept(parsed)
-        self._drawing = effect and _make_effect(effect, color, self.zone)
-        if effect and not self._dark:
-            self._dark = self.zone.room()
-        self._color, self.parsed, self._effect = color, parsed, effect
-        return True
 
     def _read_inputs(self) -> None:
         """Only a change counts, since a switch or a knob cannot be moved by set()."""

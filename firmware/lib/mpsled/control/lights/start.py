@@ -1,8 +1,10 @@
 """Makes a board's lights, as they were before the power went."""
 
+from micropython import const
+
 from . import Light, Lights
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ...board.board import Board
     from ...board.lights import Described
