@@ -140,8 +140,10 @@ def _controls(top: Section, pins: Pins, found: Description) -> None:
         from .more_inputs import describe_dimmer
 
         found.dimmer = describe_dimmer(top, inputs)
-    found.cues = [_cue(section, inputs) for section in top.each("effects")]
     found.has_effects = top.members.get("effects") is not None
+    # The default effect is for a board that has nothing else to show.
+    sections = top.each("effects") if found.has_effects or not top["lights"] else ()
+    found.cues = [_cue(section, inputs) for section in sections]
     if top["live"] != []:
         from .streams import describe_streams
 
