@@ -18,7 +18,7 @@ SOURCES = {name_of(path): path for path in package_dir().rglob("*.py")}
 SHARING_CONSTANTS = (
     "bus.uartcan bus.kernels bus.kernels_rp2040 chips.kernels_uart chips.mpq7225 health.kernels"
     " health.watch_uart",
-    "chips.i2c.kernels_panel health.watch_i2c chips.i2c.mpq3326 chips.settings",
+    "chips.i2c.kernels_panel health.watch chips.i2c.mpq3326 chips.settings",
     "light.panel light.budget light.kernels_panel light.kernels_light",
 )
 # These are loaded on demand and not dropped, and may keep what they use.

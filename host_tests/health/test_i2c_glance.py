@@ -2,6 +2,12 @@
 
 import pytest
 from bench_of_chips import both_ports, pair, watch
+from machine import I2C
+
+from mpsled import MPQ3326B
+from mpsled.chips.chip import Chip
+from mpsled.chips.part import Part
+from mpsled_sim import MPQ3326BModel
 
 FAMILY = ("MPQ3326B", "MP3324", "MPQ3324")
 # With its power-on settings an MPQ3326B is watched warily, and with any other it is not.
@@ -84,6 +90,21 @@ def test_a_wary_watch_reads_every_register_back_in_eight_periods(sim):
     _, model, log, periods = glancing(sim, "MPQ3326B", {})
     regs = list(model.regs)
     for register in range(0x0A, 0x3A):
+        model.corrupt(register, regs[register] ^ 1)
+        periods(8)
+        assert list(model.regs) == regs
+    assert log == []
+
+
+@pytest.mark.parametrize("channels", [5, 12])
+def test_a_sibling_has_all_its_registers_read_back(sim, channels):
+    class Sibling(Chip):
+        part = Part(like=MPQ3326B.part, name="Sibling", channels=channels)
+
+    model = sim.i2c(0).attach(MPQ3326BModel(0x30, r_iset=24_000))
+    log, periods = watch(sim, Sibling(I2C(0), 0x30))
+    regs = list(model.regs)
+    for register in range(0x0A, 0x0A + 3 * channels):
         model.corrupt(register, regs[register] ^ 1)
         periods(8)
         assert list(model.regs) == regs

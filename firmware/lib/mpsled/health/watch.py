@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
     Step = Callable[[Any], bool | None]  # of a visit; True ends it
 
+_WRITE_FAILED = const(2)  # in the `stumbled` of a link on I2C
+
 
 class Watch:
     """Its checks raise BusError. What they find waits here, and in `flags`, for the monitor."""
@@ -66,6 +68,8 @@ class Watch:
         """Look for a reset that the writes would hide."""
         if self.state.starting():
             return
+        if self.state.link.stumbled == _WRITE_FAILED:
+            return  # a kernel has just looked, and may since have overwritten the witness
         if (self.lapsed or self._before) and self._settings_differ() or self._witness_is_reset():
             self.state.found_reset()
         elif self.lapsed:
@@ -134,6 +138,7 @@ class Watch:
                 if not self._explained(register, values[register]):
                     if not self.state.excuses(register, values):
                         return True
+        self._agreed()
         return False
 
     def _explained(self, register: int, value: int) -> bool:
@@ -146,6 +151,9 @@ class Watch:
         if not (value ^ self.state.given[register]) & part.writable[register]:
             return True  # an earlier change got that far
         return not (value ^ self._before[register]) & part.writable[register]
+
+    def _agreed(self) -> None:
+        """The settings that were just read, into flags.values, are right."""
 
     def _witness_is_reset(self) -> bool:
         """True for a reset that the settings cannot show."""

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from ..chips.chip import Chip
     from ..chips.i2c import I2CState
 
-_WRITE_FAILED = const(2)  # in a link's `stumbled`
 _READ_BACK = const(6)  # registers at a time
 
 
@@ -39,11 +38,6 @@ class I2CWatch(Watch):
         self._clean_edits = self.edits = -1  # the state's count, for that and for `_wary`
         self._turn = False
         self._choose_witness()
-
-    def before_send(self) -> None:
-        # If a kernel's write has failed, it has just looked, and may have overwritten the witness.
-        if self.state.link.stumbled != _WRITE_FAILED:
-            Watch.before_send(self)
 
     def after_send(self) -> None:
         self.lapsed = False
@@ -98,13 +92,11 @@ class I2CWatch(Watch):
     def _channels_differ(self, register: int, count: int) -> bool:
         return _differ(self.state, register, count, self.flags.read(register, count))
 
-    def _settings_differ(self) -> bool:
-        differ = Watch._settings_differ(self)  # noqa: SLF001
-        for register in range(len(self.state.regs)):
-            self.clean[register] = values[register] & ~self.part.flag_bits.get(register, 0)
-        sure = not differ and self.state.settled() and self.state.link.burst_read
-        self._clean_edits = self.state.edits if sure else -1
-        return differ
+    def _agreed(self) -> None:
+        if self.state.settled() and self.state.link.burst_read:
+            for register in range(len(self.state.regs)):
+                self.clean[register] = values[register] & ~self.part.flag_bits.get(register, 0)
+            self._clean_edits = self.state.edits
 
     def _witness_is_reset(self) -> bool:
         register = self._witness
