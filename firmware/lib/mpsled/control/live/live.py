@@ -5,7 +5,6 @@ from time import sleep_us, ticks_add, ticks_diff, ticks_ms
 from micropython import const
 
 from ...light.effects import Solid
-from .stream import recent
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -155,7 +154,10 @@ class Live:
         now: int = ticks_ms()  # type: ignore[assignment]
         for receiver in self._receivers:
             receiver.receive(now)
+        count = self._count
         self._show(now)
+        if count != self._count:
+            self._announce(count, now)  # only now, as printing would hold up the first frame
 
     async def run(self) -> None:
         """Update until cancelled, beside the player's run()."""
@@ -184,14 +186,15 @@ class Live:
         self.streams.clear()
 
     def _follow(self, stream: "Stream", now: int) -> None:
-        stream.update(now)
+        if not stream.fresh:
+            stream.update(now)
         if stream.fresh:
-            self._take(stream, now)
+            self._take(stream)
         elif stream.active:
-            if not stream.address or not recent(now, stream.heard_ms, stream.timeout_ms):
+            if not (stream.address and 0 <= ticks_diff(now, stream.heard_ms) < stream.timeout_ms):
                 self._lose(stream, now)
 
-    def _take(self, stream: "Stream", now: int) -> None:
+    def _take(self, stream: "Stream") -> None:
         stream.fresh = False
         self._due = True
         for layer in stream.layers:
@@ -200,7 +203,6 @@ class Live:
         if not stream.active:
             stream.active = True
             stream.order = self._count = self._count + 1
-            self._say(stream, "from " + (stream.address or "a sender that has left"), now)
 
     def _lose(self, stream: "Stream", now: int) -> None:
         stream.active, self._changed = False, True
@@ -208,6 +210,11 @@ class Live:
             layer.ready = False
         how = "lost" if stream.address else "ended"
         self._say(stream, f"{how} ({stream.taken} taken, {stream.dropped} dropped)", now)
+
+    def _announce(self, count: int, now: int) -> None:
+        for stream in self._streams:
+            if stream.order > count:
+                self._say(stream, "from " + (stream.address or "a sender that has left"), now)
 
     def _say(self, stream: "Stream", text: str, now: int) -> None:
         if self._lines.grant(now):
@@ -224,6 +231,6 @@ class Live:
                 self._follow(stream, now)
         if self._changed:
             self._choose(now)
-        if self._due and not recent(now, self._last, _FRAME_GAP_MS):
+        if self._due and not 0 <= ticks_diff(now, self._last) < _FRAME_GAP_MS:
             self._due, self._last = False, now
             self._player.refresh()

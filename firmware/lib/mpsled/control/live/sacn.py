@@ -55,9 +55,10 @@ class Sacn(Listener):
             and packet.startswith(b"\0\0\0\x04", _ROOT_VECTOR)
             and packet.startswith(b"\0\0\0\x02", _FRAMING_VECTOR)
             and packet.startswith(b"\x02\xa1", _DMP_VECTOR)
-            and 0 < word(packet, _COUNT) <= 513
         ):
-            return word(packet, _UNIVERSE)
+            self._count = packet[_COUNT] << 8 | packet[_COUNT + 1]
+            if 0 < self._count <= 513:
+                return word(packet, _UNIVERSE)
         return DROP
 
     def offer(self, stream: "Stream", packet: bytes) -> bool:
@@ -73,20 +74,20 @@ class Sacn(Listener):
         return packet[_PRIORITY] <= _TOP_PRIORITY and self._use(stream, sender, packet)
 
     def _use(self, stream: "Stream", sender: "Sender", packet: bytes) -> bool:
-        data = memoryview(packet)[_SLOTS : _START_CODE + word(packet, _COUNT)]
+        data = memoryview(packet)[_SLOTS : _START_CODE + self._count]
         if packet[_START_CODE] == _BY_ADDRESS:
             self._rank(stream, sender, data)
         if packet[_START_CODE]:
             return False
-        if not recent(self.now, sender.patched_ms, _BY_ADDRESS_MS):
+        if sender.patched_ms is None or not recent(self.now, sender.patched_ms, _BY_ADDRESS_MS):
             sender.priority = packet[_PRIORITY]
-        if sender.group != word(packet, _SYNC_ADDRESS):
+        if sender.group != packet[_SYNC_ADDRESS] << 8 | packet[_SYNC_ADDRESS + 1]:
             self._expect(sender)
         return self.take(stream, sender, data)
 
     def _rank(self, stream: "Stream", sender: "Sender", data: memoryview) -> None:
         """A source has the highest priority that it gives any of our slots. 0 is none at all."""
-        data = data[stream.first : stream.first + len(stream.slots)]
+        data = data[stream.first : stream.first + stream.size]
         sender.priority = min(_TOP_PRIORITY, max(data) if data else 0) or -1
         sender.patched_ms = self.now
         if not sender.ready:  # these alone keep no picture alive

@@ -85,7 +85,8 @@ class Stream:
         self.zone = zone
         self.bits: int = options["bits"]
         self.first: int = options["address"] - 1
-        self.slots = bytearray(len(zone.channels) * self.bits // 8)
+        self.size = zone.size * self.bits // 8
+        self.slots = bytearray(self.size)
         self.universe: int = options.get("universe", 0)
         self.allow: "list[str] | None" = options.get("allow")
         self.priority: float = options["priority"]
@@ -144,27 +145,29 @@ class Stream:
     def copy(self, sender: Sender, data: memoryview, at: int) -> bool:
         """Keep the zone's share of `data`, whose first byte is slot `at`. False if it has none."""
         at -= self.first
-        if at <= 0:
-            data, at = data[-at:], 0
-            sender.frames += sender.frames < 2 and len(data) > 0
-        data = data[: max(0, len(self.slots) - at)]
+        if at >= self.size:
+            return False
+        data = data[-at if at < 0 else 0 : self.size - at]
         if not data:
             return False
-        slots = sender.slots
-        if at > len(slots):
-            slots.extend(self.slots[len(slots) : at])
-        slots[at : at + len(data)] = data
+        if at <= 0:
+            at = 0
+            sender.frames += sender.frames < 2
+        elif at > len(sender.slots):
+            sender.slots.extend(self.slots[len(sender.slots) : at])
+        sender.slots[at : at + len(data)] = data
         return True
 
     def take(self, sender: Sender, now: int) -> bool:
         """A sender has sent slots of the zone. True if it is the one that is followed."""
-        self.add(sender, now)
         sender.ready = sender.fresh = True
+        sender.heard_ms = now
         sender.count += sender.count < 2
         if sender is not self.leader or sender.priority < 0 or len(self.senders) > 1:
+            self.add(sender, now)
             self._choose(now, sender)
-        if sender is not self.leader:
-            return False
+            if sender is not self.leader:
+                return False
         self.address, self.heard_ms = sender.address, now
         self._show(sender, now)
         return True
@@ -183,8 +186,9 @@ class Stream:
         if leader is not None:
             if leader.fresh and self._whole:
                 self._show(leader, now)
-            if len(self.senders) == 1 and leader.priority >= 0 and self._alive(leader, now):
-                return
+            if len(self.senders) == 1 and leader.priority >= 0:
+                if 0 <= ticks_diff(now, leader.heard_ms) < self._lapse_ms:
+                    return
         self._choose(now, None)
 
     def miss(self, address: str, what: str, value: int, patience: int) -> None:
@@ -252,7 +256,7 @@ class Stream:
         return leader.count == 1 and count > 2
 
     def _show(self, sender: Sender, now: int) -> None:
-        waits = sender.fresh and sender.misses < _STRIKES
+        waits = sender.synced_ms is not None and sender.fresh and sender.misses < _STRIKES
         if not (waits and recent(now, sender.synced_ms, self._sync_ms)):
             self._pass_on(sender)
 

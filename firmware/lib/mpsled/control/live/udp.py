@@ -71,10 +71,10 @@ class Listener:
     def receive(self, now: int) -> None:
         """Deal with the packets that wait. Allocates only if there are some."""
         self.now = now
-        if not recent(now, self._looked_ms, _LINK_MS):
+        if self._looked_ms is None or not 0 <= ticks_diff(now, self._looked_ms) < _LINK_MS:
             self._look()
         count = 0
-        while (self._waiting() or count and self._linger()) and self._read():
+        while (self._waiting() or count and self.crowded and self._linger()) and self._read():
             self._deal(self.parse(self.packet) if self._allowed() else DROP)
             count += 1
             if count >= _TURN and not (self.crowded and ticks_diff(ticks_ms(), now) < _BURST_MS):
@@ -153,7 +153,7 @@ class Listener:
 
     def _linger(self) -> bool:
         """Wait a little for the rest of a burst: showing a frame now would overflow the queue."""
-        for _ in range(_GAPS if self.crowded else 0):
+        for _ in range(_GAPS):
             sleep_us(_GAP_US)
             if self._waiting():
                 return True
@@ -178,7 +178,7 @@ class Listener:
 
     def _deal(self, universe: int) -> None:
         if universe in self.universes:
-            if len(self.universes) > 1:
+            if self.universes[0] != self.universes[-1]:
                 self.crowd()
             for stream in self.streams:
                 if stream.universe == universe:
