@@ -9,7 +9,7 @@ from machine import UART
 
 from mpsled import BusError, UartCan
 from mpsled.bus.crc_tables import TABLES
-from mpsled.bus.uartcan import rp2040_block
+from mpsled.bus.uart_setup import rp2040_block
 
 ports = pytest.mark.parametrize("sim", ["rp2", "esp32"], indirect=True)
 

@@ -16,9 +16,9 @@ def name_of(path):
 SOURCES = {name_of(path): path for path in package_dir().rglob("*.py")}
 # A kernel needs its constants when it is compiled, so it cannot import them.
 SHARING_CONSTANTS = (
-    "bus.uartcan bus.kernels bus.kernels_rp2040 chips.kernels_uart chips.mpq7225 health.kernels"
-    " health.watch_uart",
-    "chips.i2c.kernels_panel health.watch chips.i2c.mpq3326 chips.settings",
+    "bus.uartcan bus.uart_setup bus.kernels bus.kernels_rp2040 chips.kernels_uart chips.mpq7225"
+    " health.kernels health.watch_uart",
+    "chips.i2c.kernels_panel health chips.i2c.mpq3326 chips.settings",
     "light.panel light.budget light.kernels_panel light.kernels_light",
 )
 # These are loaded on demand and not dropped, and may keep what they use.

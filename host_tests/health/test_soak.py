@@ -2,7 +2,7 @@ import pytest
 
 from mpsled.chips.flags import Flags
 from mpsled.chips.mpq7225 import MPQ7225State
-from mpsled.health.watch import Watch
+from mpsled.health import Watch
 from mpsled_dev.soak import PORTS, Soak
 from mpsled_dev.soak_run import SoakFailure
 

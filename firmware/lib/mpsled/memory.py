@@ -9,10 +9,10 @@ from micropython import const
 # Each holds no state, is imported inside the function that needs it, and leaves none of its
 # functions or instances behind. So it can be dropped, and loads again if it is needed.
 _SET_UP = (
-    "memory wording bus.crc_tables chips.start chips.enable chips.adopt chips.places"
-    " chips.settings chips.currents chips.report light.curves light.zone_spec light.grid"
-    " control.inputs control.network control.radio control.live.setup control.live.dmx_pio"
-    " light.colour.setup control.lights.start control.home.start"
+    "memory wording bus.crc_tables bus.uart_setup chips.start chips.enable chips.adopt"
+    " chips.places chips.settings chips.currents chips.report light.curves"
+    " light.zone_spec light.grid light.colour.setup control.inputs control.network"
+    " control.radio control.live.setup control.live.dmx_pio control.lights.start control.home.start"
 )
 _GARBAGE = const(24_032)  # bytes between two collections; odd enough to tell an outer SetUp by
 

@@ -50,3 +50,9 @@ def _with_hint(error: ValueError, value: object) -> ValueError:
         rgb = value >> 16, value >> 8 & 0xFF, value & 0xFF
         return ValueError(f'{error}: for a colour, write "#{value:06x}" or {rgb}')
     return error
+
+
+def wrong_chips(chips: object, repeated: object) -> ValueError:
+    if repeated:
+        return ValueError(f"{repeated} is in the list twice")
+    return refuse("chips", chips, "a list of one or more drivers")

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Protocol
 
-    from .link import Owner
+    from . import Owner
     from .uartcan import Port
 
     class Registers(Protocol):

@@ -6,7 +6,7 @@ import machine
 from micropython import const
 
 from ..checks import refuse
-from .link import Link
+from . import Link
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -20,11 +20,12 @@ _LONGEST = const(49)  # a register number, and three bytes for each of sixteen s
 _NACK_US = const(1500)  # longer than a refused address takes, and shorter than any timeout
 
 # I2C calls take a whole buffer and slicing allocates, so each size in use has its view. All
-# chips share them: use the drivers from one thread, and not from interrupt handlers.
+# chips share them: use the drivers from one thread, and not from interrupt handlers. Deep dimming
+# adds its own sizes.
 buffer = bytearray(_LONGEST)
 _register = bytearray(1)  # of a read
 views: "list[memoryview]" = [
-    memoryview(buffer)[:size] if size <= 13 or size % 3 < 2 else None  # type: ignore[misc]
+    memoryview(buffer)[:size] if size <= 13 or size % 3 == 0 else None  # type: ignore[misc]
     for size in range(_LONGEST + 1)
 ]
 
@@ -90,13 +91,9 @@ class I2CLink(Link):
         return buffer
 
     def peek(self, register: int, count: int) -> bool:
-        """One try at read(). If that fails, it counts as the first try of the next exchange."""
+        """One try at read(), which fails with False or an OSError and is not counted."""
         _register[0] = register
-        self.step = self._read
-        if _passes(self, count):
-            return True
-        self.stumbled = 1
-        return False
+        return self._read(self, count)
 
     def write(self, register: int, value: int) -> None:
         buffer[0] = register

@@ -1,25 +1,25 @@
 """The MPQ7225's bus: UART frames through a CAN transceiver ("Communication Protocol")."""
 
-import sys
-from array import array
 from time import sleep_us, ticks_add, ticks_diff, ticks_us
 
-import machine
 from micropython import const
 
 from ..checks import SWITCH, pick, refuse, whole
-from .link import Link
+from . import Link
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from array import array
+    from collections.abc import Callable, Sequence
+    from typing import Any
+
+    from machine import UART
 
     from .direct import Driver
 
-_SYNC = const(0x55)
 READ = const(0x04)
 BROADCAST = const(0x08)
-_LONGEST = const(14)  # bytes in a request and its reply
+LONGEST = const(14)  # bytes in a request and its reply
 CH1_PWM = const(0x07)  # then the other duties, and from 0x17 the analog codes
 
 # In a status byte.
@@ -49,9 +49,9 @@ _NO_REPLY = const(5)
 _TRIES = const(3)
 _WAIT = const(1)  # share of a try that waiting for silence uses up
 _TRY = const(4)
-_MARGIN_US = const(1000)  # for the chip's turnaround and esp32's receive interrupt
+MARGIN_US = const(1000)  # for the chip's turnaround and esp32's receive interrupt
 
-_discarded = bytearray(_LONGEST)
+_discarded = bytearray(LONGEST)
 
 
 class UartCan:
@@ -66,7 +66,7 @@ class UartCan:
 
     def __init__(
         self,
-        uart: machine.UART,
+        uart: "UART",
         baud: int = 2_000_000,
         *,
         echo: bool = True,
@@ -76,7 +76,10 @@ class UartCan:
         gap_us: int = 2000,
         registers: bool = True,
     ) -> None:
-        self.port = Port(uart, *self.check(baud, echo, crc, reply_crc, burst, gap_us, registers))
+        from .uart_setup import open_port
+
+        options = self.check(baud, echo, crc, reply_crc, burst, gap_us, registers)
+        self.port = open_port(uart, *options)
 
     @staticmethod
     def check(
@@ -136,56 +139,27 @@ class UartCan:
         fill(self.port, whole("duty", duty, 0, 4095))
 
 
-def rp2040_block(uart: object) -> "int | None":
-    """The number of the block, if this is an RP2040's own UART and the build runs viper."""
-    build = sys.implementation
-    rp2040 = getattr(build, "_machine", "").endswith(" RP2040") and getattr(build, "_mpy", 0) >> 10
-    return int(str(uart)[5]) if rp2040 and type(uart) is machine.UART else None  # "UART(0, ..."
-
-
 class Port:
     """The working end of a UartCan. `links` are those of its started drivers, by address.
 
     `once` and `relay` are the kernels that suit its UART, and `wire` is their first argument.
+    uart_setup.open_port() makes one.
     """
 
-    def __init__(
-        self,
-        uart: machine.UART,
-        baud: int,
-        echo: int,
-        crc: int,
-        reply_crc: int,
-        burst: int,
-        gap_us: int,
-        registers: int,
-    ) -> None:
-        from .crc_tables import TABLES
-
-        if not hasattr(uart, "any"):
-            raise refuse("uart", uart, "a UART")
-        block = rp2040_block(uart) if registers else None
-        if block is None:
-            from .kernels import exchange, relay
-        else:
-            from .kernels_rp2040 import exchange, relay  # type: ignore[assignment]
-        self.once, self.relay = exchange, relay
-        self.baud = baud
-        self.burst = bool(burst)
-        self.links: "dict[int, UartLink]" = {}
-        self.words = array("H", bytes(8))  # what an exchange writes, or has read
-        self.uart = uart
-        self.echo = echo
-        self.gap_us = gap_us
-        self._byte_us = 10_000_000 // baud + 1
-        limit_us = 2 * _LONGEST * self._byte_us + _MARGIN_US
-        half_bit_us = 0 if baud > 1_000_000 else 500_000 // baud + 1  # 0: the code takes as long
-        # It starts out broken: opening a UART may put a junk byte on the bus.
-        self.fields = array("H", [0, 1, echo, reply_crc, limit_us, block or 0, half_bit_us])
-        self.fields.extend(array("H", bytes(34)))
-        self.wire = (uart, bytearray([_SYNC] * _LONGEST), TABLES[crc], self.fields, self.words)
-        uart.init(baudrate=baud, bits=8, parity=None, stop=1, timeout=0, timeout_char=0)
-        self._quiet_since = ticks_us()
+    if TYPE_CHECKING:
+        uart: UART
+        baud: int
+        burst: bool
+        echo: int
+        gap_us: int
+        byte_us: int
+        links: dict[int, "UartLink"]
+        words: array[int]  # what an exchange writes, or has read
+        fields: array[int]  # shared with the kernels
+        wire: tuple[object, ...]
+        once: Callable[[object, int, int], int]
+        relay: Callable[..., int]
+        quiet_since: Any  # ticks
 
     def exchange(self, link: "UartLink | None", head: int, register: int) -> None:
         """One exchange from or to `words`, with retries."""
@@ -195,7 +169,7 @@ class Port:
         if link is not None:
             link.online = True
         elif head & BROADCAST and not self.echo:  # nothing else shows when it has been sent
-            sleep_us(_LONGEST * self._byte_us)
+            sleep_us(LONGEST * self.byte_us)
 
     def retry(self, link: "UartLink | None", head: int, register: int, outcome: int) -> None:
         """Go on after a first try that has failed with this outcome."""
@@ -215,11 +189,11 @@ class Port:
     def settle(self) -> bool:
         """Discard input until the bus has been silent for the gap. False if it never is."""
         began = ticks_us()
-        while ticks_diff(ticks_us(), began) < 4 * self.gap_us + 256 * self._byte_us:
+        while ticks_diff(ticks_us(), began) < 4 * self.gap_us + 256 * self.byte_us:
             if self.uart.any():
-                self.uart.readinto(_discarded, min(self.uart.any(), _LONGEST))
-                self._quiet_since = ticks_us()
-            elif 0 <= ticks_diff(ticks_us(), self._quiet_since) <= self.gap_us:
+                self.uart.readinto(_discarded, min(self.uart.any(), LONGEST))
+                self.quiet_since = ticks_us()
+            elif 0 <= ticks_diff(ticks_us(), self.quiet_since) <= self.gap_us:
                 sleep_us(100)
             else:
                 self.fields[_BROKEN] = 0
@@ -234,9 +208,9 @@ class Port:
         else:
             spent += _TRY
             self.fields[_BROKEN] = 1
-            self._quiet_since = ticks_us()
+            self.quiet_since = ticks_us()
             if outcome == _NO_REPLY:  # then the bus was already silent while we waited
-                self._quiet_since = ticks_add(self._quiet_since, -_MARGIN_US)
+                self.quiet_since = ticks_add(self.quiet_since, -MARGIN_US)
             if link and head & READ:
                 link.lost = True
         if spent < _TRY * (1 if link and not link.online else _TRIES):

@@ -10,11 +10,12 @@ from micropython import const
 from ..bus.errors import BusError
 from ..checks import refuse
 from .start import start
-from .state import Line
+from .state import LINES
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
+    from typing import Any
 
     from machine import Pin
 
@@ -28,16 +29,31 @@ _REST = const(16)  # times as long as a try took, before the next
 _LOW_US = const(2000)  # assumed: no datasheet gives a shortest low time
 
 
+class Line:
+    """An enable pin. It has no methods, as they would keep this module loaded."""
+
+    if TYPE_CHECKING:
+        pin: Pin
+        states: list[State]
+        fresh: bool  # we raised it, and no driver has been made again since
+        ours: bool  # it was low until we raised it
+        rejoin: Callable[["Line", State], None] | None  # while it is held low for want of a chip
+        changed_us: Any  # ticks
+        rest_us: int
+        tries: int
+        cause: tuple[str, str]  # of the last failure, and its hint
+
+
 def line_of(pin: "Pin") -> Line:
     if not hasattr(pin, "OUT"):
         raise refuse("en", pin, "a Pin")
-    if id(pin) not in Line.every:
-        Line.every[id(pin)] = line = Line()
+    if id(pin) not in LINES:
+        LINES[id(pin)] = line = Line()
         line.pin, line.states, line.changed_us = pin, [], ticks_us()
         line.fresh = line.ours = False
         line.rest_us = line.tries = 0
         line.rejoin, line.cause = None, ("no ACK", "")
-    return Line.every[id(pin)]
+    return LINES[id(pin)]
 
 
 def start_on(pin: "Pin", state: "State", adopt: bool, required: bool) -> None:
@@ -78,9 +94,15 @@ def start_all(wiring: "Sequence[tuple[Chip, object, Pin | None, bool]]") -> None
 def _darken(states: "list[State]") -> None:
     for state in sorted(states, key=_urgency):
         try:
-            state.darken()
+            _standby(state)
         except OSError:
             pass  # the start that follows tries again
+
+
+def _standby(state: "State") -> None:
+    """At once, ahead of a start that is pending."""
+    part = state.part
+    state.write(part.control, state.wanted(part.control) & ~(part.enable_bit | part.dark_bits))
 
 
 def _urgency(state: "State") -> "tuple[bool, int]":
@@ -191,7 +213,7 @@ def _greet(line: Line, state: "State", keep: bool) -> bool:
         if keep:
             link.read(0, 1)
         else:
-            state.darken()
+            _standby(state)
         online = True
     except BusError as error:
         line.cause = error.cause, error.hint

@@ -52,7 +52,7 @@ class Flags:
         self.state = state
         self._exposed = 0  # mask of the flag registers among those being read
         self._sets = array("H", bytes(36))
-        self._flagged = sum(1 << register for register in state.part.flag_bits)
+        state.part.flagged = sum(1 << register for register in state.part.flag_bits)
 
     def read(self, register: int, count: int) -> "array[int]":
         """Read up to ten registers into a shared array, and record the flags among them."""
@@ -141,7 +141,7 @@ class Flags:
 
     def take_over(self, register: int, count: int, got: "Sequence[int] | None") -> None:
         """Record the flags among registers that another has read, or None if the reply was lost."""
-        flagged = self._flagged >> register & (1 << count) - 1
+        flagged = self.state.part.flagged >> register & (1 << count) - 1
         if got is not None:
             _copy(got, count, 0)
             self._scan(register, 0, flagged)
@@ -156,7 +156,7 @@ class Flags:
         return exposed
 
     def _read(self, register: int, count: int, at: int) -> None:
-        self._exposed = self._flagged >> register & (1 << count) - 1
+        self._exposed = self.state.part.flagged >> register & (1 << count) - 1
         self.state.link.lost = False
         _copy(self.state.link.read(register, count), count, at)
         if self._exposed:

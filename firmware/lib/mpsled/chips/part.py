@@ -63,6 +63,7 @@ class Part:
         code_steps: int
 
         flag_bits: dict[int, int]  # by register, the fault flags
+        flagged: int  # mask of those registers, which `flags` works out
         flags_at: int  # one read from here covers those that lie after the settings
         flags_count: int
         flags_once: bool  # a flag is raised only once, however long its fault lasts

@@ -70,8 +70,8 @@ def distinct(chips: "Iterable[Chip]") -> "tuple[Chip, ...]":
     """A panel's or monitor's chips as a tuple, if there are some and none comes twice."""
     found = () if hasattr(chips, "max_duty") else tuple(chips)  # one driver, full or basic
     for chip in found or (None,):
-        if not isinstance(chip, Chip):
-            raise refuse("chips", list(found) or chips, "a list of one or more drivers")
-        if found.count(chip) > 1:
-            raise ValueError(f"{chip} is in the list twice")
+        if not isinstance(chip, Chip) or found.count(chip) > 1:
+            from ..wording import wrong_chips
+
+            raise wrong_chips(list(found) or chips, isinstance(chip, Chip) and chip)
     return found

@@ -15,11 +15,10 @@ from .kernels import commit
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping, Sequence
-    from typing import Any, Protocol
+    from typing import Protocol
 
-    from machine import Pin
-
-    from ..bus.link import Link
+    from ..bus import Link
+    from .enable import Line
     from .flags import Flags
     from .i2c.deep import Deep
     from .part import Part
@@ -51,22 +50,7 @@ if TYPE_CHECKING:
 CODES = const(10)
 _START = const(1 << 26)
 
-
-class Line:
-    """An enable pin. Only its record is here, so that `enable`, which works it, can be dropped."""
-
-    every: "dict[int, Line]" = {}  # by the id of the pin
-
-    if TYPE_CHECKING:
-        pin: Pin
-        states: list["State"]
-        fresh: bool  # we raised it, and no driver has been made again since
-        ours: bool  # it was low until we raised it
-        rejoin: Callable[["Line", "State"], None] | None  # while it is held low for want of a chip
-        changed_us: Any  # ticks
-        rest_us: int
-        tries: int
-        cause: tuple[str, str]  # of the last failure, and its hint
+LINES: "dict[int, Line]" = {}  # by the id of the pin; here, so that `enable` can be dropped
 
 
 class State:
@@ -232,11 +216,6 @@ class State:
             guard.after_send()
         if self.link.online:
             self.shortcut = self.ready
-
-    def darken(self) -> None:
-        """Go to standby at once, ahead of a start that is pending."""
-        part = self.part
-        self.write(part.control, self.wanted(part.control) & ~(part.enable_bit | part.dark_bits))
 
     def write(self, register: int, value: int) -> None:
         self.link.write(register, value)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from machine import Pin
 
     from ..chips.mpq7225 import MPQ7225State
-    from .watch import Watch
+    from . import Watch
 
 _HOLD_MS = const(60_000)  # after a flag that may have been cleared while the chip was hot
 _PROBE_MS = const(30_000)  # between tries to clear a flag that stays

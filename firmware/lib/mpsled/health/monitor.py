@@ -7,7 +7,7 @@ from micropython import const
 from ..bus import errors  # noqa: F401  Deep in a recovery there may be no stack left to load it.
 from ..checks import refuse, whole
 from ..chips.flags import KINDS, OPEN, OTHER, SHORT
-from .watch import Watch
+from . import Watch
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from machine import Pin
 
     from ..chips.chip import Chip
-    from .watch import Step
+    from . import Step
 
 _LOOK = (Watch.check_settings, Watch.check_flags)  # the steps that a fault asks for
 _HOLD_US = const(400)  # after this long, other tasks run before the next step

@@ -10,12 +10,13 @@ from micropython import const
 from ..bus.i2c import buffer, views
 from ..chips.flags import values
 from ..chips.places import CODE, HIGH
-from .watch import Watch
+from . import Watch
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
+    from ..bus.i2c import I2CLink
     from ..chips.chip import Chip
     from ..chips.i2c import I2CState
 
@@ -49,22 +50,24 @@ class I2CWatch(Watch):
         state = self.state
         if state.shortcut is None or self._clean_edits != state.edits or self.flags.stirring:
             return None
-        if not _is_clean(self, self.clean):
+        if not _try(self):
             return None
         if self.part.flags_at >= len(self.clean):
             self.check_flags()
+        self._turn = not self._turn
+        return True
+
+    def channels_look_right(self) -> bool:
+        """What check_witness() and read_back() would read in this turn."""
         if not (self._wary or self._turn):
             self._choose_witness()
         if (self._wary or not self._turn) and self._witness:
-            if not state.link.peek(self._witness, 1) or _differ(state, self._witness, 1, buffer):
-                return None
+            if not _holds(self.state, self._witness, 1):
+                return False
         if self._wary or self._turn:
-            if not state.link.peek(self.next, _READ_BACK):
-                return None
-            if _differ(state, self.next, _READ_BACK, buffer):
-                return None
+            if not _holds(self.state, self.next, _READ_BACK):
+                return False
             self._go_on()
-        self._turn = not self._turn
         return True
 
     def check_witness(self) -> None:
@@ -142,16 +145,37 @@ _STEPS = (
 )
 
 
-def _is_clean(watch: I2CWatch, clean: bytearray) -> bool:
-    link = watch.state.link
-    link.lost = False
-    if link.peek(0, len(clean)):
-        if clean == views[len(clean)]:
-            return True
-        watch.flags.take_over(0, len(clean), buffer)
-    elif link.lost:
-        watch.flags.take_over(0, len(clean), None)
+def _try(watch: I2CWatch) -> bool:
+    """Apart from glance(), since a function that catches errors has room for few locals."""
+    try:
+        return _is_clean(watch, watch.state.link) and watch.channels_look_right()
+    except OSError:
+        return _stumble(watch)
+
+
+def _stumble(watch: I2CWatch) -> bool:
+    """A read has failed, and counts as the first try of the next exchange."""
+    watch.state.link.stumbled = 1
+    if watch.state.link.lost:
+        watch.flags.take_over(0, len(watch.clean), None)
     return False
+
+
+def _is_clean(watch: I2CWatch, link: "I2CLink") -> bool:
+    size = len(watch.clean)
+    link.lost = False
+    if not link.peek(0, size):
+        return _stumble(watch)
+    if watch.clean == views[size]:
+        return True
+    watch.flags.take_over(0, size, buffer)
+    return False
+
+
+def _holds(state: "I2CState", first: int, count: int) -> bool:
+    buffer[0] = 0xFF  # what stays if rp2 hides that the register was refused
+    state.link.bus.readfrom_mem_into(state.link.address, first, views[count])
+    return not _differ(state, first, count, buffer)
 
 
 def _differ(state: "I2CState", first: int, count: int, got: "Sequence[int]") -> bool:

@@ -3,8 +3,8 @@
 from micropython import const
 
 from ..bus.uartcan import CH1_PWM
+from . import Watch
 from .kernels import read_mpq7225
-from .watch import Watch
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -6,7 +6,8 @@ from micropython import const
 
 from ..bus.crc_tables import TABLES
 from ..bus.i2c import I2CLink
-from ..bus.uartcan import FAILURES, READ, UartCan, rp2040_block
+from ..bus.uart_setup import rp2040_block
+from ..bus.uartcan import FAILURES, READ, UartCan
 from ..checks import refuse, whole
 from ..chips.chip import Chip
 from ..chips.enable import give_up, lift, line_of

@@ -7,7 +7,7 @@ from array import array
 
 from micropython import const
 
-from ...bus.i2c import buffer
+from ...bus.i2c import buffer, views
 from .kernels_deep import pack, split
 
 TYPE_CHECKING = const(False)
@@ -31,6 +31,8 @@ class Deep:
         self._values = array("H", state.shown)
         together = part.channels if part.code_stride == 1 else 0
         self._layout = bytearray((part.code_register, together, part.duty_low_bits, part.sinks))
+        for size in range(1, len(views), 3):  # a register's number, and whole sinks
+            views[size] = views[size] or memoryview(buffer)[:size]
         self.resume(state.analog)
         state.deep = self
         state.shortcut, state.ready = None, state.make_shortcut()
