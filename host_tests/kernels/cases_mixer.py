@@ -12,7 +12,7 @@ def noted(count, seed):
 
 
 def claims():
-    return array("i", [0, 2, 1 | 1 << 16, 0, 2 | 2 << 16, 1, 3, 0])
+    return array("i", [0, 2, 1 | 3 << 16, 0, 2 | 7 << 16, 1, 3 | 4 << 16, 0])
 
 
 def track(state, brighter=False):
@@ -42,11 +42,10 @@ def claim(call):
 
 def take(call):
     for state in (1, 3, 4):
-        moving = track(state)
-        moving.start = cells(6, 5)
-        call(claims(), cells(8, 7), moving)
+        for brighter in (False, True):
+            call(claims(), cells(8, 7), track(state, brighter))
 
 
-def brighten(call):
-    call(zone(), cells(6, 4))
-    call(zone(seed=3), cells(6, 9))
+def choose(call):
+    call(zone(), cells(6, 4), 1)
+    call(zone(seed=3), cells(6, 9), -1)

@@ -256,3 +256,104 @@ def test_after_a_stop_a_fade_starts_from_levels_that_were_set_by_hand(rig):
     film = rig.film()
     rig.player.fade(0, 200).wait()
     assert track(film)[0] == 819 and max(steps(track(film))) <= 0
+
+
+def test_a_brighter_effect_that_is_fading_in_holds_back_nothing_beneath(rig):
+    rig.player.play(Solid(60), None, 3000, priority=2, mix="brighter").wait(200)
+    rig.player.play(Solid(), priority=1).wait(0)
+    assert rig.duties() == [4095] * 16
+
+
+def test_a_brighter_effect_fades_out_whatever_happens_beneath(rig):
+    glow, dim = Solid(204), Solid(51)
+    rig.player.play(Blink(200, 200), "left").play(dim, "right", priority=1)
+    rig.player.play(glow, None, 0, "linear", 2, "brighter", fade_out_ms=2000).wait(0)
+    film = rig.film()
+    rig.player.release(glow)
+    rig.player.wait(0)
+    rig.player.release(dim)
+    rig.player.wait(2000)
+    times = [0, *range(0, 2001, 20)]
+    fading = [3276 * (1 - ms / 2000) for ms in times]
+    flashing = [4095 if ms % 400 < 200 else duty for ms, duty in zip(times, fading)]
+    assert track(film, 8) == pytest.approx(fading, abs=2)
+    assert track(film, 0) == pytest.approx(flashing, abs=2)
+
+
+def test_a_brighter_effect_fades_from_and_to_the_light_beneath(rig):
+    glow = Solid(204)
+    rig.player.fade(102, 0).wait(0)
+    film = rig.film()
+    rig.player.play(glow, None, 400, "linear", 1, "brighter").wait(400)
+    rig.player.release(glow, 400)
+    rig.player.wait(400)
+    way = [1638 * (1 + ms / 400) for ms in range(0, 401, 20)]
+    assert track(film) == pytest.approx(way + way[::-1], abs=2)
+
+
+def test_a_brighter_effect_that_ends_while_it_is_covered_is_gone(rig):
+    glow, cover = Solid(), Solid(0)
+    rig.player.play(glow, priority=1, mix="brighter").play(cover, priority=2).wait(0)
+    rig.player.release(glow, 1000)
+    rig.player.wait(100)
+    rig.player.release(cover)
+    rig.player.wait(0)
+    assert rig.duties() == [0] * 16
+
+
+def test_the_same_sweep_played_again_darkens_no_step(rig):
+    film, sweep = rig.film(), Welcome(400)
+    for ms in (200, 500, 300):
+        rig.player.play(sweep, priority=1, mix="brighter").wait(ms)
+    assert min(min(steps(track(film, i))) for i in range(16)) == 0
+    rig.player.release(sweep)
+    assert not rig.player.playing()
+
+
+def test_an_effect_played_again_in_its_fade_in_does_not_jump(rig):
+    film, swell = rig.film(), Breathe(2000)
+    for _ in range(2):
+        rig.player.play(swell, None, 1000, "linear", 1).wait(700)
+    assert max(track(film)) > 2000 and max(map(abs, steps(track(film)))) < 200
+
+
+def test_a_programs_own_show_has_a_cover_that_was_just_played(rig):
+    rig.player.fade(100, 100).wait()
+    rig.player.play(Solid(), priority=1)
+    rig.panel[0] = 7
+    assert rig.shown() == [4095] * 16
+
+
+def test_a_zone_keeps_its_light_if_stopped_before_its_new_fade_was_seen(rig):
+    rig.player.fade(255, 0).fade(0, 0, "left").wait(0)
+    rig.player.fade(10, 500, "left").stop("left")
+    rig.player.wait(40)
+    assert rig.duties() == [0] * 8 + [4095] * 8
+
+
+def test_a_release_before_the_first_frame_still_fades_what_was_replaced(rig):
+    unseen = Solid()
+    rig.player.fade(204, 0, ease="linear").wait(0)
+    rig.player.play(unseen).release(unseen, 400)
+    rig.player.wait(200)
+    assert rig.duties() == [1638] * 16
+
+
+def test_an_effect_that_does_not_repeat_finishes_on_its_last_frame(rig):
+    once = Keyframes([(255, 0), (255, 200), (0, 0)], repeat=False)
+    rig.player.play(once, priority=1).wait(40)
+    rig.player.release(once, 1000, finish=True)
+    rig.player.wait(200)
+    assert rig.duties() == [0] * 16
+
+
+def test_the_safe_level_replaces_an_effect_that_raises_as_it_finishes(lamp):  # noqa: F811
+    cue = {"effect": "blink", "when": "mode", "finish": True}
+    it = lamp(inputs={"mode": {"type": "virtual"}}, effects=[cue], safe_level=51)
+    mode, blink = it.boot().inputs["mode"], it.board.description.cues[0].effect
+    it.sim.at(100, lambda: setattr(mode, "value", 1))
+    it.sim.at(200, lambda: setattr(mode, "value", 0))
+    it.sim.at(300, lambda: setattr(blink, "_on_ms", None))
+    seen = it.sample(250, 400, 900)
+    it.run(1000)
+    assert seen == [50, 10, 10]

@@ -40,6 +40,11 @@ class PlainMixer:
         if effect in self.wanted:
             self.wanted.remove(effect)
             effect.out_ms = out_ms
+            if effect not in self.shown and not effect.priority:  # what it replaced goes instead
+                for old in self.shown:
+                    inside = set(old.channels) <= set(effect.channels)
+                    if inside and not (old in self.wanted or old.priority or old.out_ms):
+                        old.out_ms = out_ms
 
     def frame(self, now):
         """Each channel's light. All that has changed since the last frame is one change."""

@@ -77,8 +77,8 @@ def convert(zone: object, saved: object):
 
 
 @micropython.viper
-def brighten(zone: object, saved: object):
-    """Bring back what was saved, wherever that gives more light than what is drawn."""
+def choose(zone: object, saved: object, sign: int):
+    """Bring back what was saved wherever it gives more light or, with a `sign` of -1, less."""
     canvas = zone.canvas
     curves = canvas.curves
     where = ptr16(zone.channels)
@@ -95,8 +95,8 @@ def brighten(zone: object, saved: object):
         if (old ^ cell) & 0xFF0000 and old & 0xFFFF and cell & 0xFFFF:  # on two curves
             home = homes[channel]
             more = int(_light(old, curves, home)) - int(_light(cell, curves, home))
-        if more > 0:
-            cells[channel] = old
+        if more * sign > 0:
+            cells[channel] = old & (_FAINT | _FAINT - 1)
             levels[channel] = ((old & 0xFFFF) + 255) >> 8
 
 

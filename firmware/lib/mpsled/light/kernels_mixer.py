@@ -26,6 +26,12 @@ _SKIP = const(31)  # in a fade's start: this channel is not the fade's to move
 _NEW = const(1)
 _PLAYING = const(2)
 _ENDED = const(3)
+_LEAVING = const(4)
+
+_RANK = const(0xFFFF)
+_BEGINS = const(1 << 16)  # the track of that rank is the new top
+_WANTED = const(1 << 17)  # a new track shows here
+_GLOWS = const(1 << 18)  # a brighter one that has ended shows here
 
 
 @micropython.viper
@@ -75,50 +81,42 @@ def clear(claims: object, count: int):
 def claim(claims: ptr32, seen: ptr32, track: object):
     """Work out who moves each channel. Call it for each track, from the bottom up, once drawn.
 
-    A claim has the rank of the track that is to move the channel and, above bit 15, that of the
-    lowest new one that will show there. `seen` gets the light that the move starts from.
+    A claim has the rank of that track, and the bits above. `seen` gets the light to move from.
     """
     channels, _, words, _ = track.zone.buffers
-    where, cells = ptr16(channels), ptr32(words)
+    where, cells, start = ptr16(channels), ptr32(words), ptr32(track.start or words)
     rank, state, brighter = int(track.rank), int(track.state), int(track.brighter)
-    start = ptr32(track.start or words)
     for i in range(int(track.zone.size)):
         channel = where[i]
-        mover, new = claims[channel] & 0xFFFF, claims[channel] >> 16
+        old = claims[channel]
         if state == _PLAYING:  # it hides the changes beneath it, unless it is a brighter one
-            claims[channel] = mover if brighter else 0
-            continue
-        if state == _NEW:
-            if brighter:  # a move beneath it goes on
-                mover, new = mover or rank, new or rank
+            claims[channel] = old & (_RANK | _WANTED | _GLOWS) if brighter else 0
+        elif state != _LEAVING or start[i] >> _NOTE != _SKIP:
+            if brighter:  # it moves only its own light
+                claims[channel] = old | (_WANTED if state == _NEW else _GLOWS)
+            elif state == _NEW:
+                claims[channel] = rank | _BEGINS | _WANTED
+            elif old & _BEGINS or state == _LEAVING and old & _RANK:
+                claims[channel] = old & (_RANK | _BEGINS | _WANTED)
             else:
-                mover = new = rank
-        elif state == _ENDED:
-            mover = new or rank
-        elif start[i] >> _NOTE != _SKIP:  # it is fading out, until any change takes over
-            mover = new or mover or rank
-        else:
-            continue
-        claims[channel] = mover | new << 16
-        seen[channel] = cells[channel]
+                claims[channel] = rank | old & _WANTED
+            if claims[channel] & _WANTED or not brighter:
+                seen[channel] = cells[channel]
 
 
 @micropython.viper
 def take(claims: ptr32, seen: ptr32, track: object) -> int:
     """Set a fade's start by the claims. Return a bit for each note in it."""
     where, start = ptr16(track.zone.channels), ptr32(track.start)
-    rank, state = int(track.rank), int(track.state)
+    rank, state, brighter = int(track.rank), int(track.state), int(track.brighter)
     notes = 0
     for i in range(int(track.zone.size)):
-        channel = where[i]
-        mine = claims[channel] & 0xFFFF == rank
-        if state == _NEW:
-            if mine or 0 < claims[channel] >> 16 and claims[channel] >> 16 < rank:
-                start[i] = seen[channel]
-        elif not mine:
+        won = claims[where[i]]
+        won = won & (_WANTED if state == _NEW else _GLOWS) if brighter else int(won & _RANK == rank)
+        if won and (state == _NEW or state == _ENDED and not brighter):
+            start[i] = seen[where[i]]
+        elif not won and state != _NEW:
             start[i] = _SKIP << _NOTE
-            continue
-        elif state == _ENDED:
-            start[i] = seen[channel]
-        notes |= 1 << (start[i] >> _NOTE)
+        if start[i] >> _NOTE != _SKIP:
+            notes |= 1 << (start[i] >> _NOTE)
     return notes

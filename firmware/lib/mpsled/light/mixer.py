@@ -55,6 +55,12 @@ class Track:
         self.head_start = self.wins = 0  # see effects/repeats
         self.brighter = self.shown = self.finished = self.finishing = self.in_base = False
 
+    def prepare(self, out_ms: int) -> None:
+        """Set its fade out. Make room for its fades now, as a frame must not allocate."""
+        self.out_ms = out_ms
+        if (self.fade_ms or out_ms > 0) and self.start is None:
+            self.start = self.zone.room()
+
     def playing(self) -> bool:
         return self.state == _NEW or self.state == _PLAYING
 
@@ -81,7 +87,8 @@ class Track:
             if not self.finishing:
                 ms -= _REWIND_MS // 2 // period * period
             elif self.ms >= 0 and ms // period > self.ms // period:
-                self.ms += period - 1 - self.ms % period
+                again = 1 if getattr(self.effect, "repeat", True) else 0  # stop short of the next
+                self.ms += period - again - self.ms % period
                 return True
         self.ms = ms
         return False
@@ -114,7 +121,7 @@ class Mixer:
         while at and self.tracks[at - 1].priority > new.priority:
             at -= 1
         self.tracks.insert(at, new)
-        self._changed = True
+        self._changed, self._fresh = True, False
         if new.priority or new.brighter:
             self.whole.canvas.cover = self._hook
 
@@ -131,6 +138,9 @@ class Mixer:
             track.zone.flood(0, None)
             for other in self.tracks:
                 other.in_base = False
+                if other.state == _ENDED and not (track.shown or other.priority or other.out_ms):
+                    if other.zone.within(track.zone):  # what it replaced fades out in its place
+                        other.prepare(track.out_ms)
             self.whole.canvas.cover = self._hook
         self.end(track, track.out_ms)
 
@@ -169,8 +179,7 @@ class Mixer:
 
     def _compose(self, over_base: bool) -> None:
         if self._based:
-            lift(self._base, self.whole, False)
-            self._based = False
+            self._lift()
         self._busy, self._again = True, False
         try:
             if self._changed:
@@ -211,7 +220,10 @@ class Mixer:
     def _fade_out(self, track: Track) -> None:
         if track.fading():
             self._keep_base()
-            track.zone.blend(track.start, track.faded())
+            if track.brighter:
+                track.paint.fade_out()
+            else:
+                track.zone.blend(track.start, track.faded())
         elif not self._sources >> track.note & 1:
             track.state = _SPARE
 
@@ -233,7 +245,7 @@ class Mixer:
             for other in self.tracks:
                 if other.sources >> track.note & 1 and other.state and other.fading():
                     other.zone.save(other.start, track.note)
-        if track.faded_ms < track.fade_ms and track.state != _LEAVING:
+        if track.faded_ms < track.fade_ms and track.state != _LEAVING and not track.brighter:
             track.zone.blend(track.start, track.faded())
 
     def _draw_replaced(self) -> None:

@@ -68,7 +68,7 @@ class Player:
         track.begin(effect, priority, fade_ms, kind)
         track.brighter = brighter
         track = self._add(track)
-        _prepare(track, out_ms)
+        track.prepare(out_ms)
         if brighter:
             _load("wrappers").make_brighter(track)
         else:
@@ -94,7 +94,7 @@ class Player:
             whole("fade_ms", fade_ms, 0, _DAY_MS)
         for track in self.mixer.tracks:
             if track.effect is effect and track.playing():
-                _prepare(track, max(0, track.out_ms) if fade_ms is None else fade_ms)
+                track.prepare(max(0, track.out_ms) if fade_ms is None else fade_ms)
                 track.finishing = track.finishing or finish
                 if track.finished or not finish:
                     self.mixer.release(track)
@@ -104,9 +104,9 @@ class Player:
         found, tracks = self._zone(zone), self.mixer.tracks
         for track in tracks:
             if track.state and track.zone.within(found):
-                if zone is not None and track.playing() and track.shown and not track.priority:
+                if zone is not None and track.shown and not track.priority:
                     _load("wrappers").keep_light(tracks, track, found)
-                if track.effect not in self.held or not track.playing():
+                if track.effect not in self.held or track.finishing or not track.playing():
                     self.mixer.stop(track)
 
     def playing(self, effect: "Effect | None" = None) -> bool:
@@ -214,7 +214,7 @@ class Player:
                 beside = old.zone is new.zone and old.priority == new.priority
                 depth += beside
                 if _replaces(new, old) or beside and depth >= _DEEPEST:
-                    self.mixer.end(old, old.out_ms if new.brighter else 0)
+                    self.mixer.end(old, 0)
 
     def _begin(self, ms: "int | None") -> None:
         self._left = -1 if ms is None else whole("ms", ms, 0, _DAY_MS)
@@ -269,13 +269,8 @@ def _load(name: str) -> "Any":
 def _replaces(new: "Track", old: "Track") -> bool:
     if bool(old.priority) != bool(new.priority):
         return False
+    if new.brighter and type(new.effect) is not Solid:  # a second sweep must not end the first
+        return False
     if new.priority or new.brighter:
         return old.effect is new.effect and old.zone is new.zone
     return old.zone.within(new.zone)
-
-
-def _prepare(track: "Track", out_ms: int) -> None:
-    """Set its fade out. Make room for its fades now, as a frame must not allocate."""
-    track.out_ms = out_ms
-    if (track.fade_ms or out_ms > 0) and track.start is None:
-        track.start = track.zone.room()

@@ -1,9 +1,9 @@
 """What becomes of an effect that is played while another on its zone is still on its way.
 
-The same fade, called again, carries on. If that would put it above another track, a new track takes
-its place and its clock, and goes the rest of the way from the light as it is: the way gone is its
-`head_start`. But if by the next frame it still `wins` channels from another effect, those need the
-whole of the fade's time.
+The same fade, called again, carries on. If that would put it above another track, or its effect has
+to begin again, a new track takes its place and its clock, and goes the rest of the way from the
+light as it is: the way gone is its `head_start`. But if by the next frame it still `wins` channels
+from another effect, those need the whole of the fade's time.
 """
 
 from micropython import const
@@ -27,8 +27,8 @@ def carry_on(tracks: "list[Track]", new: "Track") -> "Track":
     elif like.finishing and like.playing():
         like.finishing = False
         return like
-    elif _stays_last(tracks, like, new):
-        like.effect, like.ms = new.effect, -1
+    elif _stays_last(tracks, like, new) and type(new.effect) is Solid:
+        like.effect = new.effect
         return like
     else:
         new.faded_ms, new.ease = like.faded_ms, like.ease
