@@ -15,7 +15,7 @@ from mpsled.basic import mpq7225
 from mpsled_dev import ROOT
 from mpsled_dev.frame_sizes import borrowers
 from mpsled_dev.unix_tests import MICROPYTHON, MISSING, micropython
-from mpsled_sim import Sim
+from mpsled_sim import MPQ7225Model, Sim
 from mpsled_sim.i2c_wire import I2CWire
 from mpsled_sim.uart_wire import UartWire
 
@@ -247,3 +247,68 @@ def test_copied_alone_they_work_on_micropython_without_garbage(tmp_path):
         shutil.copy(file, tmp_path)
     done = micropython(Path(__file__).with_name("basic_alone.py"), path=[tmp_path])
     assert done.stdout.split() == ["passed"] * 20, done.stdout
+
+
+@pytest.mark.parametrize("name", PARTS)
+def test_on_after_a_brown_out_gives_the_duties_last_shown(sim, name):
+    b = Bench(sim, name, basic=True)
+    chip = b.lit()
+    chip.fill(40)
+    chip.show()
+    chip.fill(900)
+    b.model.brown_out()
+    sim.advance(ms=10)
+    chip.off()
+    chip.on()
+    assert {b.model.duty(i) for i in range(len(chip))} == {40}
+
+
+@pytest.mark.parametrize("name, register", [("MPQ3326B", 0x0B), ("MP3320A", 0x0E)])
+def test_a_duty_does_not_change_with_its_low_register_alone(sim, name, register):
+    b = Bench(sim, name, basic=True)
+    chip = b.lit()
+    chip.fill(1024)
+    chip.show()
+    chip.write_register(register, 7)
+    chip.off()
+    chip.on()
+    assert b.model.duty(0) == chip[0] == 1024
+
+
+def test_mpq7225s_that_share_an_enable_pin_wait_for_it_once(sim):
+    models = [sim.uart(0).attach(MPQ7225Model(address), en=EN) for address in range(4)]
+    bus, en = mpq7225.UartCan(UART(0, tx=Pin(0), rx=Pin(1))), Pin(EN)
+    mpq7225.MPQ7225(bus, 0, en=en)
+    began = sim.now_us
+    for address in range(1, 4):
+        mpq7225.MPQ7225(bus, address, en=en)
+    assert sim.now_us - began < 5800 and not any(any(model.lights()) for model in models)
+
+
+def test_clearing_keeps_a_loss_of_flags_that_nobody_was_told_of(sim):
+    chip = Bench(sim, "MPQ7225", basic=True).lit()
+    for told in (True, False):
+        sim.uart(0).fail("no_reply")
+        with pytest.raises(OSError):
+            chip.read_register(4)
+        assert not told or chip.faults().unread
+    chip.clear_faults()
+    assert chip.faults().unread
+
+
+@pytest.mark.parametrize("name", ["MPQ3326B", "MP3320A"])
+def test_a_supply_that_fails_during_a_read_invents_no_faults(sim, name):
+    b = Bench(sim, name, basic=True)
+    chip, read = b.lit(), b.model.i2c_read
+
+    def dying():
+        b.model.i2c_read = read
+        b.model.brown_out(5)
+        return read()
+
+    b.model.i2c_read = dying
+    with pytest.raises(OSError):
+        chip.faults()
+    sim.advance(ms=10)
+    found = chip.faults()
+    assert (found.open, found.short, found.overtemp, found.unread) == (0, 0, False, True)

@@ -71,6 +71,7 @@ class MP3320A:
         self._duties = array("H", bytes(8))
         self._flags = self._seen = 0  # all that were read; those that faults() gave
         self._frame = bytearray(b"\x0a" + b"\x64" * 4 + bytes(8))  # one write from ICH1 on
+        self._lows: "dict[int, int]" = {}  # raw writes that wait for their high register
         self._mode = 0x07  # as at power-on: standby, with the charge pump enabled
 
         # All are written, since a part that was programmed at the factory has other defaults.
@@ -168,8 +169,9 @@ class MP3320A:
 
     def clear_faults(self) -> None:
         """Forget the faults that faults() has returned."""
+        seen = self._seen
         self.read_register(_FAULTS)  # the chip may have raised them again
-        self._flags &= ~self._seen
+        self._flags &= ~seen
         self._seen = 0
 
     def read_register(self, register: int) -> int:
@@ -178,6 +180,7 @@ class MP3320A:
         bus, data, flags = self._bus, bytearray((register,)), self._flags
         if register == _FAULTS:
             self._flags |= _UNREAD  # unless the reply arrives
+            self._seen &= ~_UNREAD
         # Only this call gives an esp32 a repeated START. Elsewhere it hides a refused register.
         if hasattr(machine, "wake_reason") and isinstance(bus, machine.I2C):
             bus.readfrom_mem_into(self.address, register, data)
@@ -185,6 +188,8 @@ class MP3320A:
             self._send(data, False)
             bus.readfrom_into(self.address, data)
         if register == _FAULTS:
+            if data[0] == 0xFF:  # as a chip reads that has lost its supply
+                self.read_register(0)
             self._flags = flags | data[0]
         return data[0]
 
@@ -202,9 +207,13 @@ class MP3320A:
         )
         _need(not undefined, "value", value, "a defined code")
         at = register - _ICH1 + 1
-        if high:  # a duty changes with its high register
-            self[register - _PWM1 >> 1] = value << 3 | self._frame[at - 1]
-        if at > 0:
+        if high:  # a duty changes with its high register, and not before
+            low = self._lows.get(register - 1, self._frame[at - 1])
+            self[register - _PWM1 >> 1] = value << 3 | low
+            self._frame[at - 1] = low
+        if top == 7:
+            self._lows[register] = value
+        elif at > 0:
             self._frame[at] = value
         elif register == _MODE and value & _EN:
             self._flush()  # a reset would have left full duty loaded
@@ -217,6 +226,8 @@ class MP3320A:
             self._mode = value
 
     def _flush(self) -> None:
+        if self._lows:
+            self._lows = {}
         if self._burst:
             self._send(self._frame, True)
         else:

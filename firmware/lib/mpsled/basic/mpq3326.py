@@ -195,12 +195,15 @@ class MPQ3326B:
         bus, data, flags = self._bus, bytearray((register,)), self._flags
         flagged = _FLAGGED >> register & 1
         self._flags |= flagged * _UNREAD  # unless the reply arrives
+        self._seen &= ~flagged  # nobody has been told of that loss
         # Only this call gives an esp32 a repeated START. Elsewhere it hides a refused register.
         if hasattr(machine, "wake_reason") and isinstance(bus, machine.I2C):
             bus.readfrom_mem_into(self.address, register, data)
         else:
             self._send(data, False)
             bus.readfrom_into(self.address, data)
+        if flagged and data[0] == 0xFF:  # as a chip reads that has lost its supply
+            self.read_register(_ILED_FRE)
         self._flags = flags | flagged * data[0] << 8 * register
         return data[0]
 
@@ -213,9 +216,13 @@ class MPQ3326B:
         frame, stride, offset = self._frame, self._stride, register - _ILED_CH1
         if offset >= 0:
             first = 1 + offset - offset % stride + offset % 3  # a 3324 takes it in both sinks
-            frame[first] = frame[first + stride - 3] = value
-            if top == 0xFF:  # a duty changes with its high register
-                self[offset // stride] = value << 4 | frame[first - 1]
+            if top == 0xFF:  # a duty changes with its high register, and not before
+                low = frame[first - 1] = frame[first + stride - 4] = self.read_register(
+                    register - 1
+                )
+                self[offset // stride] = value << 4 | low
+            if top != 0x0F:
+                frame[first] = frame[first + stride - 3] = value
             for at in range(first, first + stride, 3):
                 self._write(_ILED_CH1 - 1 + at, value)
         elif register == _ILED_FRE:  # only in standby, and then 10 us of rest

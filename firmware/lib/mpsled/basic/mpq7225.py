@@ -1,6 +1,7 @@
 """Basic MPQ7225 (datasheet revision 1.0), and its bus. This file needs no other."""
 
 import time
+from struct import pack_into
 
 import machine
 from micropython import const
@@ -194,11 +195,14 @@ class MPQ7225:
                 frame[at : at + 3] = bytes((_SYNC, address << 4 | command, _CH1_PWM + channel))
                 self._requests.append(memoryview(frame)[at : at + size])
 
+        self._shown = frame + bytes(96 - len(frame))
+
         was_low = en and not en.value()
         try:
             start = time.ticks_ms()
             if en:
                 en.init(en.OUT, value=1)
+            if was_low:  # else the chip is awake, and lit
                 time.sleep_us(5800)  # "Enable and Start-Up", t1 + t2
             while True:
                 try:
@@ -212,7 +216,6 @@ class MPQ7225:
             self.write_register(_CH_EN, 0xFFFF)
             for channel in range(16):
                 self.write_register(_CH1_ANA_DIM + channel, 0x20)
-            self.show()
             self.on()
         except BaseException:
             if en and was_low:  # a chip that we cannot reach may be lit
@@ -240,6 +243,7 @@ class MPQ7225:
 
     def show(self) -> None:
         """Send every duty. Allocates nothing."""
+        pack_into("96s", self._shown, 0, self._frame)  # a copy, for which a slice would allocate
         for request in self._requests:
             self._exchange(request)
 
@@ -255,7 +259,10 @@ class MPQ7225:
         return (168 + code) * step
 
     def on(self) -> None:
-        """Leave standby."""
+        """Leave standby. The duties last shown go first, as a reset would have left them full."""
+        for request in self._requests:
+            at = self._places[request[2] - _CH1_PWM] - 3
+            self._exchange(self._shown[at : at + len(request)])
         self.write_register(_DEV_CFG_2, self._config | _EN_ANA)
 
     def off(self) -> None:
@@ -291,6 +298,7 @@ class MPQ7225:
         _number("register", register, 0, _SADDR_PAGE)
         flags, flagged = self._flags, _DIAG_STAT_1 <= register < _CH1_PWM
         self._flags |= flagged * _UNREAD  # unless the reply arrives
+        self._seen &= ~(flagged * _UNREAD)
         reply = self._exchange(bytearray((_SYNC, self.address << 4 | _READ_ONE, register, 0)))
         value = reply[1] | reply[2] << 8
         self._flags = flags | flagged * value << 16 * register
@@ -304,6 +312,7 @@ class MPQ7225:
             _number("value", value, 0, self._top_trim())
         elif register >= _CH1_PWM:
             self[register - _CH1_PWM] = value
+            pack_into("<H", self._shown, self._places[register - _CH1_PWM], value)
         else:
             _number("value", value, 0, 0xFFFF)
             wrong = (register == _DEV_CFG_1 and value & 0x00FC) or (
