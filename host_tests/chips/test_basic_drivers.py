@@ -235,7 +235,7 @@ def test_a_file_is_plain_python_and_its_frames_borrow_no_heap(file):
     nodes = list(ast.walk(ast.parse(file.read_text())))
     imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     imported |= {node.names[0].name for node in nodes if isinstance(node, ast.Import)}
-    assert imported <= {"array", "machine", "micropython", "time"}
+    assert imported <= {"array", "machine", "micropython", "struct", "time"}
     assert not any(getattr(node, "decorator_list", None) for node in nodes)
     seldom = {"__init__", "_number", "set_current", "faults", "read_register", "write_register"}
     assert {name for _, name in borrowers(file)} <= seldom
@@ -286,9 +286,10 @@ def test_mpq7225s_that_share_an_enable_pin_wait_for_it_once(sim):
 
 
 def test_clearing_keeps_a_loss_of_flags_that_nobody_was_told_of(sim):
-    chip = Bench(sim, "MPQ7225", basic=True).lit()
+    b = Bench(sim, "MPQ7225", basic=True)
+    chip = b.lit()
     for told in (True, False):
-        sim.uart(0).fail("no_reply")
+        b.wire.fail("no_reply")
         with pytest.raises(OSError):
             chip.read_register(4)
         assert not told or chip.faults().unread

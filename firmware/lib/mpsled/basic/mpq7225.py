@@ -260,9 +260,10 @@ class MPQ7225:
 
     def on(self) -> None:
         """Leave standby. The duties last shown go first, as a reset would have left them full."""
-        for request in self._requests:
-            at = self._places[request[2] - _CH1_PWM] - 3
-            self._exchange(self._shown[at : at + len(request)])
+        at, size = 0, len(self._requests[0])
+        while at < len(self._frame):
+            self._exchange(self._shown[at : at + size])
+            at += size
         self.write_register(_DEV_CFG_2, self._config | _EN_ANA)
 
     def off(self) -> None:

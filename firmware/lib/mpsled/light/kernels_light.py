@@ -115,12 +115,14 @@ def mix_light(zone: object, saved: object, drawn: object, slow: int, fast: int):
     homes = ptr8(canvas.home)
     before, after = ptr32(saved), ptr32(drawn)
     width, curve = int(zone.width), int(zone.curve)
-    at = 0
-    while at < int(len(saved)):
-        alike = at > 0  # as is usual, and then the pixel before has the answer
-        for i in range(at, at + width):
-            if alike and (before[i] != before[i - width] or after[i] != after[i - width]):
-                alike = False
+    at, count = 0, int(len(saved))
+    while at < count:
+        i = at
+        while at and i < at + width:
+            if (before[i] ^ before[i - width]) | (after[i] ^ after[i - width]):
+                break
+            i += 1
+        alike = i == at + width  # as is usual, and then the pixel before has the answer
         start = end = mix = 0
         if not alike:
             for i in range(at, at + width):
