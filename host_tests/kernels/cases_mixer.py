@@ -12,7 +12,7 @@ def noted(count, seed):
 
 
 def claims():
-    return array("i", [0, 2, 1 | 3 << 16, 0, 2 | 7 << 16, 1, 3 | 4 << 16, 0])
+    return array("H", [0, 2, 1 | 3 << 13, 0, 2 | 7 << 13, 1, 3 | 4 << 13, 0])
 
 
 def track(state, brighter=False):

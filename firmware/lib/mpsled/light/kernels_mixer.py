@@ -28,10 +28,10 @@ _PLAYING = const(2)
 _ENDED = const(3)
 _LEAVING = const(4)
 
-_RANK = const(0xFFFF)
-_BEGINS = const(1 << 16)  # the track of that rank is the new top
-_WANTED = const(1 << 17)  # a new track shows here
-_GLOWS = const(1 << 18)  # a brighter one that has ended shows here
+_RANK = const(0x1FFF)
+_BEGINS = const(1 << 13)  # the track of that rank is the new top
+_WANTED = const(1 << 14)  # a new track shows here
+_GLOWS = const(1 << 15)  # a brighter one that has ended shows here
 
 
 @micropython.viper
@@ -72,13 +72,13 @@ def lift(base: ptr32, zone: object, everywhere: bool):
 
 @micropython.viper
 def clear(claims: object, count: int):
-    words = ptr32(claims)
+    words = ptr16(claims)
     for i in range(count):
         words[i] = 0
 
 
 @micropython.viper
-def claim(claims: ptr32, seen: ptr32, track: object):
+def claim(claims: ptr16, seen: ptr32, track: object):
     """Work out who moves each channel. Call it for each track, from the bottom up, once drawn.
 
     A claim has the rank of that track, and the bits above. `seen` gets the light to move from.
@@ -105,7 +105,7 @@ def claim(claims: ptr32, seen: ptr32, track: object):
 
 
 @micropython.viper
-def take(claims: ptr32, seen: ptr32, track: object) -> int:
+def take(claims: ptr16, seen: ptr32, track: object) -> int:
     """Set a fade's start by the claims. Return a bit for each note in it."""
     where, start = ptr16(track.zone.channels), ptr32(track.start)
     rank, state, brighter = int(track.rank), int(track.state), int(track.brighter)

@@ -8,6 +8,8 @@ Between frames the canvas holds what is seen. The base keeps what lies beneath t
 that can give its channels back: levels set by hand, and the light of priority 0.
 """
 
+from array import array
+
 from micropython import const
 
 from .easing import eased, part
@@ -100,7 +102,8 @@ class Mixer:
     def __init__(self, canvas: "Canvas") -> None:
         self.tracks: "list[Track]" = []
         self.whole = whole = Zone(canvas, "all", range(canvas.count), 0)
-        self._base, self._seen, self._claims = whole.room(), whole.room(), whole.room()
+        self._base, self._claims = whole.room(), array("H", whole.channels)
+        self._seen = canvas.cells  # the light that a change moves from
         self._sources = 0  # a bit for the note of each effect that a fade starts from
         self._notes = 0  # likewise for those that are taken
         self._changed = self._based = self._busy = self._fresh = self._again = False
@@ -124,6 +127,8 @@ class Mixer:
         self._changed, self._fresh = True, False
         if new.priority or new.brighter:
             self.whole.canvas.cover = self._hook
+        if new.brighter and self._seen is self.whole.canvas.cells:
+            self._seen = self.whole.room()  # a change beneath it must leave its light out
 
     def end(self, track: Track, fade_ms: int) -> None:
         """One that nobody has seen, or whose effect has raised, is simply gone."""
@@ -265,6 +270,9 @@ class Mixer:
                 self._start_fade(track)
             elif track.state == _ENDED:
                 self._changed = True
+        if self._based:
+            lift(self._base, self.whole, True)
+            self._based = False
 
     def _rank(self) -> bool:
         """Number the tracks that come or go. True if any of them does so with a fade."""
@@ -284,8 +292,6 @@ class Mixer:
         for track in self.tracks:
             if track.state == _PLAYING or track.rank and track.state:
                 self._claim(track)
-        lift(self._base, self.whole, True)
-        self._based = False
 
     def _claim(self, track: Track) -> None:
         """Draw a track, with a note if a fade can let it play on."""
