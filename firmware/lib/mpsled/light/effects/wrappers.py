@@ -74,7 +74,9 @@ def keep_light(tracks: "list[Track]", track: "Track", stopped: Zone) -> None:
     for lower in tracks[: tracks.index(track)] if track.state != _LEAVING else ():
         if lower.playing() and lower.done() and lower.zone.mask & track.zone.mask:
             if not lower.zone.within(stopped) and not lower.brighter:
-                paint, channels = lower.paint, set(track.zone.channels)
+                paint: "Effect" = lower.paint
+                channels = set(track.zone.channels)
                 if isinstance(paint, _Holed):
-                    paint, channels = paint.effect, channels | set(paint.hole.channels)
+                    channels |= set(paint.hole.channels)
+                    paint = paint.effect
                 lower.paint = _Holed(paint, Zone(stopped.canvas, "hole", sorted(channels), 0))
