@@ -443,6 +443,24 @@ def test_a_new_pwm_rate_restores_a_chip_that_was_reset_unseen(sim, name, call):
     assert shown <= {before, b.model.lights()}
 
 
+@pytest.mark.parametrize("name", FAMILY)
+@pytest.mark.parametrize("settings", [{"current_ma": 5}, {"disabled": [1]}, {"slew_us": 5}])
+def test_a_new_pwm_rate_restores_a_reset_chip_that_was_at_full_duty(sim, name, settings):
+    b = Bench(sim, name)
+    chip = b.driver(**settings)
+    chip.fill(chip.max_duty)
+    chip.show()
+    regs, lights = list(b.model.regs), b.model.lights()
+    b.model.brown_out()
+    after_reset = b.model.lights()
+    b.model.history = []
+    chip.configure(pwm_hz=330)
+    assert b.model.lights() == lights and b.model.regs[1] == regs[1]
+    shown = [each for _, each in b.model.history]
+    dark = [any(each) for each in shown].index(False) if any(after_reset) else 0
+    assert {each for each in shown[dark:] if any(each)} == {lights}
+
+
 def test_adopting_a_programmed_part_that_the_pin_held_off_starts_it_dark(sim):
     b = Bench(sim, "MPQ7225", en=EN, defaults={1: 0x0100})
     b.model.history = []

@@ -16,7 +16,6 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from ..bus.i2c import I2CLink
     from ..chips.chip import Chip
     from ..chips.i2c import I2CState
 
@@ -45,19 +44,25 @@ class I2CWatch(Watch):
         self._before = None
         self._choose_witness()
 
-    def glance(self) -> "bool | None":
-        """The other steps at one try each. True if all is well; if not, they find out what."""
+    # The glance does what the other steps do, at one try each, and leaves anything amiss to them.
+    # It is two steps, so that other tasks can run in between.
+
+    def glance(self) -> None:
+        """At the settings, and the flags that follow them."""
         state = self.state
-        if state.shortcut is None or self._clean_edits != state.edits or self.flags.stirring:
-            return None
-        if not _try(self):
+        quiet = state.shortcut and self._clean_edits == state.edits and not self.flags.stirring
+        self._well = quiet and _try(self, _is_clean)
+
+    def glance_on(self) -> "bool | None":
+        """At the rest. True if all is well."""
+        if not (self._well and self.state.shortcut and _try(self, I2CWatch.looks_right)):
             return None
         if self.part.flags_at >= len(self.clean):
             self.check_flags()
         self._turn = not self._turn
         return True
 
-    def channels_look_right(self) -> bool:
+    def looks_right(self) -> bool:
         """What check_witness() and read_back() would read in this turn."""
         if not (self._wary or self._turn):
             self._choose_witness()
@@ -138,6 +143,7 @@ class I2CWatch(Watch):
 
 _STEPS = (
     I2CWatch.glance,
+    I2CWatch.glance_on,
     Watch.check_settings,
     Watch.check_flags,
     I2CWatch.check_witness,
@@ -145,10 +151,10 @@ _STEPS = (
 )
 
 
-def _try(watch: I2CWatch) -> bool:
-    """Apart from glance(), since a function that catches errors has room for few locals."""
+def _try(watch: I2CWatch, step: "Callable[[I2CWatch], bool]") -> bool:
+    """Apart, since a function that catches errors has room for few locals."""
     try:
-        return _is_clean(watch, watch.state.link) and watch.channels_look_right()
+        return step(watch)
     except OSError:
         return _stumble(watch)
 
@@ -161,8 +167,8 @@ def _stumble(watch: I2CWatch) -> bool:
     return False
 
 
-def _is_clean(watch: I2CWatch, link: "I2CLink") -> bool:
-    size = len(watch.clean)
+def _is_clean(watch: I2CWatch) -> bool:
+    link, size = watch.state.link, len(watch.clean)
     link.lost = False
     if not link.peek(0, size):
         return _stumble(watch)

@@ -21,7 +21,7 @@ _REFRESH_2 = const(0x03)
 _CHN_EN1 = const(0x04)  # of each pair, the lower address holds sinks 9-16
 _CHN_EN2 = const(0x05)
 _FAU_OP1 = const(0x06)  # then FAU_OP2, FAU_SH1 and FAU_SH2
-_DPWM_CH1_2 = const(0x0C)
+_ILED_CH1 = const(0x0A)  # then its duty's low and high register, and so on for each sink
 
 _EN = const(0x01)
 _FT_OTP = const(0x04)
@@ -53,12 +53,17 @@ class _State(I2CState):
     def may_be_reset(self) -> bool:
         if super().may_be_reset():
             return True
-        # An MPQ3326B wakes enabled, so only its duties tell. Look before it is lit anew.
+        # An MPQ3326B wakes enabled, so only its channels tell. Reading them all is slow, but
+        # leaves it lit, which a new start would not.
         if self.is_pending(_ILED_FRE) and self.part.power_on[_DEV_CON] & _EN:
+            wanted = {_CHN_EN1: self.regs[_CHN_EN1], _CHN_EN2: self.regs[_CHN_EN2]}
             for channel, duty in enumerate(self.shown):
-                if self.link.read(_DPWM_CH1_2 + 3 * channel, 1)[0] > duty >> 4:
-                    if not self.unsent >> channel & 1:
-                        return True
+                at = _ILED_CH1 + 3 * channel
+                wanted[at] = self.codes[channel]
+                wanted[at + 1], wanted[at + 2] = duty & 15, duty >> 4
+            for register, value in wanted.items():
+                if self.link.read(register, 1)[0] != value:
+                    return True
         return False
 
     def wrote(self, register: int, value: int) -> None:
@@ -120,7 +125,7 @@ class MPQ3326B(Chip):
         duty_register=0x0B,
         duty_low_bits=4,
         duty_stride=3,
-        code_register=0x0A,
+        code_register=_ILED_CH1,
         code_stride=3,
         power_on_code=63,
         top_code=63,
