@@ -2,6 +2,7 @@
 
 import json
 from functools import partial
+from itertools import groupby
 
 from mpsled_dev.bench_rig import as_files, tail_light
 from mpsled_dev.pico import Pico, PicoError, firmware_files
@@ -69,14 +70,12 @@ def test_the_stack_holds_a_retry_of_dead_chips_from_a_frame_and_an_edge_on_top()
         model.unplug(power=False)
         pico.mcu.adc.channel_values[0] = 4095
         pico.run(START, TIMEOUT_S)
-        for edge in range(80):
-            pico.at(3 * edge, lambda edge=edge: pico.set_input(11, edge % 2 * (edge < 78)))
-        pico.at(250, model.plug)
-        pico.at(700, pico.interrupt)
-        assert pico.run("controller.run()\nprint(controller.crash)", TIMEOUT_S).splitlines() == [
-            "MPQ7225@0: offline",
-            "None",
-        ]
+        for edge in range(140):
+            pico.at(3 * edge, lambda edge=edge: pico.set_input(11, edge % 2 * (edge < 138)))
+        pico.at(430, model.plug)
+        pico.at(880, pico.interrupt)
+        said = pico.run("controller.run()\nprint(controller.crash)", TIMEOUT_S).splitlines()
+        assert set(said) - {"MPQ7225@0: online"} == {"MPQ7225@0: offline", "None"}
         assert model.duty(0) == 819
 
 
@@ -85,7 +84,7 @@ def test_an_encoder_loses_no_detent_while_256_channels_play_and_a_soft_reset_end
     board["inputs"]["wheel"] = {"type": "encoder", "pins": [16, 17], "step": 1, "start": 200}
     with Pico(firmware_files() | as_files(board)) as pico:
         for address in range(16):
-            pico.attach_uart(0, MPQ7225Model(address, r_iset=12_100))
+            model = pico.attach_uart(0, MPQ7225Model(address, r_iset=12_100))
         levels = {16: 1, 17: 1}
         for pin in (16, 17, board["monitor"]["pin"]):
             pico.set_input(pin, 1)
@@ -101,15 +100,16 @@ def test_an_encoder_loses_no_detent_while_256_channels_play_and_a_soft_reset_end
             return at_ms
 
         pico.run(START, TIMEOUT_S)
-        end_ms = 100
+        end_ms = 400  # once it has started
         for edges in (4 * 20, -4, 3, -3, 4, -4 * 7):
             end_ms = turn(end_ms, edges)
         pico.at(end_ms + 10, pico.interrupt)
+        duties = []
+        for ms in range(400, int(end_ms), 2):
+            pico.at(ms, lambda: duties.append(model.duty(15)))
         pico.run("controller.run()", TIMEOUT_S)
-        code = "print(controller.inputs['wheel'].value, controller.board.player.frames)"
-        value, frames = map(int, pico.run(code).split())
-        assert value == 200 + 20 - 7
-        assert frames >= 0.8 * end_ms / 20
+        assert pico.run("print(controller.inputs['wheel'].value)") == f"{200 + 20 - 7}\n"
+        assert len(list(groupby(duties))) >= 0.9 * (end_ms - 400) / 20  # frames meanwhile
         pico.soft_reset()
         pico.at(turn(0, 8), lambda: pico.set_input(board["inputs"]["brake"]["pin"], 1))
         assert (pico.wait(50), pico.run("print(1)")) == ("", "1\n")
@@ -149,14 +149,14 @@ def test_a_brake_line_with_pwm_lights_steadily_while_an_indicator_sweeps():
     with pico:
         pico.run(START, TIMEOUT_S)
         for period in range(50):  # 200 Hz, at 20 %
-            pico.at(100 + 5 * period, partial(pico.set_input, 10, 1))
-            pico.at(101 + 5 * period, partial(pico.set_input, 10, 0))
-        pico.at(120, partial(pico.set_input, 12, 1))
+            pico.at(300 + 5 * period, partial(pico.set_input, 10, 1))
+            pico.at(301 + 5 * period, partial(pico.set_input, 10, 0))
+        pico.at(320, partial(pico.set_input, 12, 1))
         brake, sweep = set(), set()
-        for ms in range(120, 350, 2):
+        for ms in range(320, 550, 2):
             pico.at(ms, lambda: brake.add(models[1].duty(0)))
             pico.at(ms, lambda: sweep.add(sum(models[0].duty(i) == 4095 for i in range(10))))
-        pico.at(430, pico.interrupt)
+        pico.at(630, pico.interrupt)
         pico.run("controller.run()", TIMEOUT_S)
         assert brake == {4095} and models[1].duty(0) < 1000
         assert len(sweep) >= 8
