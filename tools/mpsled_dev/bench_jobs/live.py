@@ -18,7 +18,7 @@ PIN = 22
 FRAMES = 14
 PERIOD_US = 22_727
 DMX_FRAME_US = 92 + 12 + 513 * 44
-LEAD_US = 300_000  # for the controller to be under way
+LEAD_US = 600_000  # for the controller to be under way
 TIMERAWL = 0x40054028
 
 
