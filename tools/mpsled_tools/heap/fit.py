@@ -20,7 +20,7 @@ _FREE_KB = {
     "esp32s3": (207, 142),
     "esp32c3": (177, 112),
 }
-_SPARE_KB = 20  # for garbage, for what a fault or a first press loads, and for a heap in pieces
+_SPARE_KB = 25  # for garbage, for what a fault or a first press loads, and for a heap in pieces
 
 _known: "dict[bytes, Fit]" = {}
 
