@@ -70,7 +70,8 @@ def test_when_is_any_of_all_of(when, expected):
 
 
 def test_a_priority_that_is_given_stands():
-    assert [cue(when="brake", priority=p).priority for p in (0, 0.5, "2")] == [0, 0.5, 2]
+    lowest, *others = [cue(when="brake", priority=p).priority for p in (0, 0.5, "2")]
+    assert 0 < lowest < 0.001 and others == [0.5, 2]  # at 0 it would replace what is beneath
 
 
 def test_the_fault_input_needs_no_section():

@@ -25,7 +25,8 @@ chip = MP3324(I2C(0), 0x32)
 
 @pytest.mark.parametrize("board", sorted(path.stem for path in paths.boards_dir().glob("*.json")))
 def test_the_demo_reports_both_faults_and_recovers(run, board):
-    out = run(board, "--seconds", "3").out
+    someone = ["--input", "bottom=1"] if board == "pico_stairs" else []  # else they stay dark
+    out = run(board, "--seconds", "3", *someone).out
     led, chip = re.search(r"injected: (LED\d+) of (\S+) breaks open", out).groups()
     assert re.search(rf"{chip}: open on channel \d+ \(pin {led}\)", out)
     lit, chip = re.search(r"([\d.]+) s  injected: (\S+) powers up at full", out).groups()
