@@ -52,12 +52,12 @@ def complete(protocol: str, channels: int, given: "dict[str, Any]") -> "dict[str
     elif protocol == "dmx":
         whole("pin", options["pin"], 0, 47)
     if options.get("allow") is not None:
-        options["allow"] = _addresses(options["allow"])
-    _fit(protocol, channels, options)
+        options["allow"] = addresses(options["allow"])
+    fit(protocol, channels, options)
     return options
 
 
-def _fit(protocol: str, channels: int, options: "dict[str, Any]") -> None:
+def fit(protocol: str, channels: int, options: "dict[str, Any]") -> None:
     slots, spans = slots_of(protocol), options.get("slots_per_universe")
     if spans is not None:
         slots = whole("slots_per_universe", spans, 510, 512)
@@ -79,7 +79,7 @@ def _fit(protocol: str, channels: int, options: "dict[str, Any]") -> None:
         raise ValueError(f"universe {options['universe']} makes the zone end in {end}, past {top}")
 
 
-def _addresses(allow: object) -> "list[str]":
+def addresses(allow: object) -> "list[str]":
     """IPv4 addresses, spelt as a socket gives them."""
     wanted = 'a list of addresses such as "192.168.1.20"'
     found = []

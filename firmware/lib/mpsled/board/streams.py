@@ -62,10 +62,10 @@ def describe_streams(top: "Section", pins: "Pins") -> "list[Stream]":
     sections = top.each("live")
     if len(sections) > MOST_STREAMS:
         raise top.error("live", f"may have at most {MOST_STREAMS} streams, not {len(sections)}")
-    return [_stream(section, pins) for section in sections]
+    return [describe(section, pins) for section in sections]
 
 
-def _stream(section: "Section", pins: "Pins") -> Stream:
+def describe(section: "Section", pins: "Pins") -> Stream:
     protocol = section.which("protocol", STREAMS)
     if protocol == "dmx" and not pins.rp2:
         fault = f"wired DMX needs the PIO of an RP2040 or RP2350, which the {pins.mcu} lacks"

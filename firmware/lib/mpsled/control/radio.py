@@ -16,8 +16,8 @@ def switch_on(ssid: "str | None", password: str, hostname: str) -> "tuple[Any, s
     except (ImportError, AttributeError):
         raise OSError("Wi-Fi: this board or its firmware has none: use a Pico W or an ESP32")
     if ssid is None:
-        ssid, password = _from_file()
-    elif not _fit(ssid, password):
+        ssid, password = read()
+    elif not fit(ssid, password):
         raise ValueError("ssid must be a text of 1 to 32 bytes, and password one of up to 64")
     if not isinstance(hostname, str) or not 0 < len(hostname) <= 32:
         raise ValueError(f"hostname must be a text of 1 to 32 characters, not {hostname!r}")
@@ -37,7 +37,7 @@ def switch_on(ssid: "str | None", password: str, hostname: str) -> "tuple[Any, s
     return wlan, ssid, password
 
 
-def _from_file() -> "tuple[str, str]":
+def read() -> "tuple[str, str]":
     """wifi.txt holds the network's name, then the password, a line each."""
     advice = ": run mpsled flash --wifi SSID"
     try:
@@ -48,12 +48,12 @@ def _from_file() -> "tuple[str, str]":
     except UnicodeError:
         raise OSError("Wi-Fi: wifi.txt is not UTF-8" + advice)
     ssid = lines[0].replace("\ufeff", "")
-    if not _fit(ssid, lines[1]):
+    if not fit(ssid, lines[1]):
         raise OSError("Wi-Fi: wifi.txt must hold a network's name and its password" + advice)
     return ssid, lines[1]
 
 
-def _fit(ssid: object, password: object) -> bool:
+def fit(ssid: object, password: object) -> bool:
     if not (isinstance(ssid, str) and isinstance(password, str)):
         return False
     return 0 < len(ssid.encode()) <= 32 and len(password.encode()) <= 64

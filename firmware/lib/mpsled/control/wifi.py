@@ -8,7 +8,7 @@ _LOOK_MS = const(250)
 _ATTEMPT_MS = const(15_000)
 
 
-def _cause(status: int) -> str:
+def cause(status: int) -> str:
     import network
 
     if status == network.STAT_NO_AP_FOUND:
@@ -31,18 +31,18 @@ class WiFi:
         with SetUp():
             from .radio import switch_on
 
-            self._wlan, self._ssid, self._password = switch_on(ssid, password, hostname)
+            self._wlan, self._name, self._password = switch_on(ssid, password, hostname)
         self.address: "str | None" = None
-        self._cause = ""
-        self._began: "int | None" = None  # of the attempt under way
+        self._last = ""  # the cause that was last printed
+        self._start: "int | None" = None  # of the attempt under way
 
     def update(self) -> None:
         """Look after the link. Call it a few times a second."""
         if not self._wlan.isconnected():
-            self._try_to_join()
+            self._connect()
         elif not self.address:
-            self.address, self._cause, self._began = self._wlan.ifconfig()[0], "", None
-            print("mpsled: Wi-Fi: joined", self._ssid, "as", self.address)
+            self.address, self._last, self._start = self._wlan.ifconfig()[0], "", None
+            print(f"mpsled: Wi-Fi: joined {self._name} as {self.address}")
 
     async def run(self) -> None:
         """Look after the link until cancelled."""
@@ -52,25 +52,25 @@ class WiFi:
             self.update()
             await sleep_ms(_LOOK_MS)
 
-    def _try_to_join(self) -> None:
+    def _connect(self) -> None:
         """An ESP32 refuses to connect while it is still trying, so each attempt is called off."""
         wlan = self._wlan
         try:
             if self.address:
                 self.address = None
-                print("mpsled: Wi-Fi: lost", self._ssid)
+                print("mpsled: Wi-Fi: lost", self._name)
                 wlan.disconnect()
-            elif self._began is None:
-                self._began = ticks_ms()  # type: ignore[assignment]
-                wlan.connect(self._ssid, self._password)
-            elif not 0 <= ticks_diff(ticks_ms(), self._began) < _ATTEMPT_MS:
-                self._began = None
-                self._explain(_cause(wlan.status()))
+            elif self._start is None:
+                self._start = ticks_ms()  # type: ignore[assignment]
+                wlan.connect(self._name, self._password)
+            elif not 0 <= ticks_diff(ticks_ms(), self._start) < _ATTEMPT_MS:
+                self._start = None
+                self._say(cause(wlan.status()))
                 wlan.disconnect()
         except (OSError, RuntimeError) as error:
-            self._explain(str(error))
+            self._say(str(error))
 
-    def _explain(self, cause: str) -> None:
-        if cause != self._cause:
-            self._cause = cause
-            print(f"mpsled: Wi-Fi: cannot join {self._ssid}, and keeps trying: {cause}")
+    def _say(self, text: str) -> None:
+        if text != self._last:
+            self._last = text
+            print(f"mpsled: Wi-Fi: cannot join {self._name}, and keeps trying: {text}")

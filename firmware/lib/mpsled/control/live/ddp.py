@@ -35,25 +35,25 @@ class Ddp(Listener):
         start = _DATA + 4 if packet[0] & _TIMECODE else _DATA
         if _DISPLAY < packet[_ID] < _ALL or len(packet) < start:
             return DROP
-        self._offset = word(packet, _OFFSET) << 16 | word(packet, _OFFSET + 2)
-        self._data = memoryview(packet)[start : start + word(packet, _LENGTH)]
+        self.offset = word(packet, _OFFSET) << 16 | word(packet, _OFFSET + 2)
+        self.data = memoryview(packet)[start : start + word(packet, _LENGTH)]
         return 0
 
     def offer(self, stream: "Stream", packet: bytes) -> bool:
         sender = stream.find(self.source, self.address)
         sender.restart = True
-        if stream.copy(sender, self._data, self._offset):
+        if stream.copy(sender, self.data, self.offset):
             used = stream.take(sender, self.now)
         else:
-            used = self._miss(stream, sender)
+            used = self.miss(stream, sender)
         stream.count(used, 0)
         if packet[0] & _PUSH:  # one without data may come from another of the sender's ports
-            stream.sync(self.source if self._data else self.address, self.now)
+            stream.sync(self.source if self.data else self.address, self.now)
         return used
 
-    def _miss(self, stream: "Stream", sender: "Sender") -> bool:
+    def miss(self, stream: "Stream", sender: "Sender") -> bool:
         """The rest of a frame may push it, but only the zone's own bytes keep a signal alive."""
-        if self._data:
+        if self.data:
             self.crowd()
-            stream.miss(self.address, "address %d", self._offset + 1, _MISSES)
+            stream.miss(self.address, "sends address %d", self.offset + 1, _MISSES)
         return sender is stream.leader

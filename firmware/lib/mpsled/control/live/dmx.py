@@ -127,4 +127,4 @@ class Dmx:
         if counts[TAKEN]:
             stream.take(stream.find(self._source, self._source), self._heard_ms)
         elif counts[MISSED]:
-            stream.miss(self._source, "%d slots", counts[SHORT] - 1, 1)
+            stream.miss(self._source, "sends %d slots", counts[SHORT] - 1, 1)

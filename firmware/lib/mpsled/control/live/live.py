@@ -31,15 +31,15 @@ class Ration:
 
     def __init__(self, burst: int, period_ms: int) -> None:
         self.period_ms = period_ms
-        self._most_ms = burst * period_ms
+        self.limit = burst * period_ms
         self._due = 0  # when all that was granted will have been earned
 
     def grant(self, now: int) -> bool:
         owed = ticks_diff(self._due, now)
-        if not 0 <= owed <= self._most_ms:  # long ago, perhaps beyond a wrap of the ticks
+        if not 0 <= owed <= self.limit:  # long ago, perhaps beyond a wrap of the ticks
             owed = 0
         owed += self.period_ms
-        if owed > self._most_ms:
+        if owed > self.limit:
             return False
         self._due = ticks_add(now, owed)  # type: ignore[type-var]
         return True
@@ -64,7 +64,7 @@ class Area:
             self._outdate(self.top.stream, now)
         best = None
         for layer in self.layers:
-            if layer.ready and (best is None or _above(layer.stream, best.stream)):
+            if layer.ready and (best is None or rank(layer.stream) > rank(best.stream)):
                 best = layer
         if best is None:
             if self.active and self.top is not None:
@@ -112,10 +112,8 @@ class Area:
             self.player.play(self.dark, top.zone, fade_ms, priority=top.stream.priority)
 
 
-def _above(stream: "Stream", other: "Stream") -> bool:
-    if stream.priority == other.priority:
-        return stream.order > other.order
-    return stream.priority > other.priority
+def rank(stream: "Stream") -> "tuple[float, int]":
+    return stream.priority, stream.order
 
 
 class Live:
@@ -208,17 +206,18 @@ class Live:
         stream.active, self._changed = False, True
         for layer in stream.layers:
             layer.ready = False
-        how = "lost" if stream.address else "ended"
+        how = "signal lost" if stream.address else "signal ended"
         self._say(stream, f"{how} ({stream.taken} taken, {stream.dropped} dropped)", now)
 
     def _announce(self, count: int, now: int) -> None:
         for stream in self._streams:
             if stream.order > count:
-                self._say(stream, "from " + (stream.address or "a sender that has left"), now)
+                source = stream.address or "a sender that has left"
+                self._say(stream, f"signal from {source}", now)
 
     def _say(self, stream: "Stream", text: str, now: int) -> None:
         if self._lines.grant(now):
-            print(f"mpsled: {stream}: signal {text}")
+            print(f"mpsled: {stream}: {text}")
 
     def _choose(self, now: int) -> None:
         self._changed = False

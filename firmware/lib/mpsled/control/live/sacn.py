@@ -34,13 +34,13 @@ _SYNC_GROUPS = const(2)  # a board can join only six in all
 class Sacn(Listener):
     def start(self) -> None:
         for universe in self.universes + list(set(self.groups) - set(self.universes)):
-            error = self._join(universe)
+            error = self.join(universe)
             if error and universe in self.universes:
                 print(f"mpsled: sACN universe {universe}: no multicast ({error!r}): send unicast")
 
     def close(self) -> None:
         while self.groups:
-            self._member(self.groups.pop(), "IP_DROP_MEMBERSHIP")
+            self.configure(self.groups.pop(), "IP_DROP_MEMBERSHIP")
         super().close()
 
     def parse(self, packet: bytes) -> int:
@@ -56,8 +56,8 @@ class Sacn(Listener):
             and packet.startswith(b"\0\0\0\x02", _FRAMING_VECTOR)
             and packet.startswith(b"\x02\xa1", _DMP_VECTOR)
         ):
-            self._count = packet[_COUNT] << 8 | packet[_COUNT + 1]
-            if 0 < self._count <= 513:
+            self.count = packet[_COUNT] << 8 | packet[_COUNT + 1]
+            if 0 < self.count <= 513:
                 return word(packet, _UNIVERSE)
         return DROP
 
@@ -71,21 +71,21 @@ class Sacn(Listener):
         if options:
             stream.remove(sender, self.now)
             return True
-        return packet[_PRIORITY] <= _TOP_PRIORITY and self._use(stream, sender, packet)
+        return packet[_PRIORITY] <= _TOP_PRIORITY and self.accept(stream, sender, packet)
 
-    def _use(self, stream: "Stream", sender: "Sender", packet: bytes) -> bool:
-        data = memoryview(packet)[_SLOTS : _START_CODE + self._count]
+    def accept(self, stream: "Stream", sender: "Sender", packet: bytes) -> bool:
+        data = memoryview(packet)[_SLOTS : _START_CODE + self.count]
         if packet[_START_CODE] == _BY_ADDRESS:
-            self._rank(stream, sender, data)
+            self.rank(stream, sender, data)
         if packet[_START_CODE]:
             return False
         if sender.patched_ms is None or not recent(self.now, sender.patched_ms, _BY_ADDRESS_MS):
             sender.priority = packet[_PRIORITY]
         if sender.group != packet[_SYNC_ADDRESS] << 8 | packet[_SYNC_ADDRESS + 1]:
-            self._expect(sender)
+            self.follow(sender)
         return self.take(stream, sender, data)
 
-    def _rank(self, stream: "Stream", sender: "Sender", data: memoryview) -> None:
+    def rank(self, stream: "Stream", sender: "Sender", data: memoryview) -> None:
         """A source has the highest priority that it gives any of our slots. 0 is none at all."""
         data = data[stream.first : stream.first + stream.size]
         sender.priority = min(_TOP_PRIORITY, max(data) if data else 0) or -1
@@ -93,22 +93,22 @@ class Sacn(Listener):
         if not sender.ready:  # these alone keep no picture alive
             stream.add(sender, self.now)
 
-    def _expect(self, sender: "Sender") -> None:
+    def follow(self, sender: "Sender") -> None:
         """A source names a new sync address. Its data waits only once a sync has come to that."""
         group = word(self.packet, _SYNC_ADDRESS)
         sender.group, sender.synced_ms = group, None
         room = len(self.groups) < len(self.universes) + _SYNC_GROUPS
         if room and 0 < group < 64_000 and group not in self.groups:
-            self._join(group)
+            self.join(group)
 
-    def _join(self, universe: int) -> "Exception | None":
+    def join(self, universe: int) -> "Exception | None":
         if universe not in self.groups:
             self.groups.append(universe)
         # lwIP counts joins, even across a soft reset, and leaves a group only after as many drops.
-        self._member(universe, "IP_DROP_MEMBERSHIP")
-        return self._member(universe, "IP_ADD_MEMBERSHIP")
+        self.configure(universe, "IP_DROP_MEMBERSHIP")
+        return self.configure(universe, "IP_ADD_MEMBERSHIP")
 
-    def _member(self, universe: int, option: str) -> "Exception | None":
+    def configure(self, universe: int, option: str) -> "Exception | None":
         group = bytes((239, 255, universe >> 8, universe & 0xFF, 0, 0, 0, 0))
         try:
             self.socket.setsockopt(0, getattr(self.sockets, option), group)

@@ -35,7 +35,7 @@ def add(
     timeout_ms = options["timeout_ms"]
     options["lapse_ms"] = min(timeout_ms, 2500 if protocol == "sacn" else 10_000)
     options["sync_ms"] = {"sacn": 2500, "artnet": 4000}.get(protocol, timeout_ms)
-    receiver = _receiver(receivers, protocol, options.get("pin", 0))
+    receiver = find(receivers, protocol, options.get("pin", 0))
     name = receiver.name + (" universe {}" if "universe" in options else "")
     to = "" if zone is None else " to " + target.name
     made: "Stream | Span"
@@ -51,12 +51,12 @@ def add(
         # A rehearsal, which shows nothing: loading the code would hold up the first packet.
         player.play(stream, stream.zone, priority=stream.priority)
         player.release(stream)
-        _place(player, areas, stream)
+        place(player, areas, stream)
         receiver.add(stream)
     return made
 
 
-def _place(player: "Player", areas: "list[Area]", stream: Stream) -> None:
+def place(player: "Player", areas: "list[Area]", stream: Stream) -> None:
     """Give the stream an area of its own, or one that it shares; or else cut areas to fit."""
     mask = stream.zone.mask
     touched = [area for area in areas if area.layers[0].zone.mask & mask]
@@ -73,7 +73,7 @@ def _place(player: "Player", areas: "list[Area]", stream: Stream) -> None:
     player.held.extend([stream] + [touched[0].dark] * (len(touched[0].layers) == 1))
 
 
-def _receiver(receivers: "list[Listener | Dmx]", protocol: str, pin: int) -> "Listener | Dmx":
+def find(receivers: "list[Listener | Dmx]", protocol: str, pin: int) -> "Listener | Dmx":
     for receiver in receivers:
         if receiver.key == (protocol, pin):
             return receiver
@@ -86,26 +86,26 @@ def _receiver(receivers: "list[Listener | Dmx]", protocol: str, pin: int) -> "Li
 
         receiver = open_line(pin)
     else:
-        receiver = _listener(protocol)
+        receiver = listen(protocol)
     receiver.key = protocol, pin
     receivers.append(receiver)
     return receiver
 
 
-def _listener(protocol: str) -> "Listener":
+def listen(protocol: str) -> "Listener":
     kind: "type[Listener]"
     if protocol == "sacn":
         from .sacn import Sacn
 
-        kind, name, port, header = Sacn, "sACN", 5568, 126
+        kind, (name, port, header) = Sacn, ("sACN", 5568, 126)
     elif protocol == "artnet":
         from .artnet import ArtNet
 
-        kind, name, port, header = ArtNet, "Art-Net", 6454, 18
+        kind, (name, port, header) = ArtNet, ("Art-Net", 6454, 18)
     else:
         from .ddp import Ddp
 
-        kind, name, port, header = Ddp, "DDP", 4048, 14
+        kind, (name, port, header) = Ddp, ("DDP", 4048, 14)
     try:
         import network
     except ImportError:
@@ -117,12 +117,12 @@ def _listener(protocol: str) -> "Listener":
         import select  # type: ignore[no-redef]
         import socket  # type: ignore[no-redef]
     try:
-        return kind(name, port, header, socket, select.poll(), _interfaces(network))
+        return kind(name, port, header, socket, select.poll(), interfaces(network))
     except OSError as error:
         raise OSError(f"{name} cannot listen on port {port}: {error}")
 
 
-def _interfaces(network: "Any") -> "list[Any]":
+def interfaces(network: "Any") -> "list[Any]":
     """Those that boot.py or WiFi may bring up. Asking an ESP32 for a WLAN costs much memory."""
     try:
         return [network.LAN()]

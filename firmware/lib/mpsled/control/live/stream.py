@@ -21,8 +21,8 @@ _LATE_MS = const(500)  # no packet is overtaken by more
 _STRIKES = const(3)  # in a row, before a sender's sequence numbers or syncs are distrusted
 
 
-def recent(now: int, then: "int | None", ms: int) -> bool:
-    return then is not None and 0 <= ticks_diff(now, then) < ms
+def recent(now: int, since: "int | None", ms: int) -> bool:
+    return since is not None and 0 <= ticks_diff(now, since) < ms
 
 
 class Sender:
@@ -43,21 +43,21 @@ class Sender:
         self.patched_ms: "int | None" = None  # when it last gave priorities by address
         self.frames = 0  # since its last sync, up to 2
         self.misses = 0  # rises as its syncs get lost, and falls as they come
-        self._sequence = self._last = -1  # of the last packet used, and of the last at all
+        self.sequence = self.last = -1  # of the last packet used, and of the last at all
         self._strikes = 0
 
     def in_order(self, sequence: int, now: int) -> bool:
         """E1.31's test for a late packet, unless packets keep failing it. -1 is no number."""
-        numbered = sequence | self._sequence >= 0
-        late = numbered and (self._sequence - sequence) & 0xFF < 20
-        if late or numbered and (self._last - sequence) & 0xFF < 20:
+        numbered = sequence | self.sequence >= 0
+        late = numbered and (self.sequence - sequence) & 0xFF < 20
+        if late or numbered and (self.last - sequence) & 0xFF < 20:
             self._strikes += self._strikes < _STRIKES
         else:
             self._strikes = 0
-        self._last = sequence
+        self.last = sequence
         if late and self._strikes < _STRIKES and recent(now, self.heard_ms, _LATE_MS):
             return False
-        self._sequence = sequence
+        self.sequence = sequence
         return True
 
     def sync(self, now: int) -> None:
@@ -94,9 +94,9 @@ class Stream:
         self.fade_ms: int = options["fade_ms"]
         self.timeout_ms: int = options["timeout_ms"]
         # A sender's silence until it lapses; and without a sync, until its data no longer waits.
-        self._lapse_ms: int = options["lapse_ms"]
-        self._sync_ms: int = options["sync_ms"]
-        self._whole: bool = options["protocol"] != "ddp"  # one packet is a whole picture
+        self.lapse_ms: int = options["lapse_ms"]
+        self.sync_ms: int = options["sync_ms"]
+        self.whole: bool = options["protocol"] != "ddp"  # one packet is a whole picture
         self.senders: "list[Sender]" = []  # in the order in which they came
         self.leader: "Sender | None" = None  # the one that is followed
         self.address: "str | None" = None  # where the signal is from; None once it has ended
@@ -184,26 +184,26 @@ class Stream:
         """Let time act: senders lapse, and syncs stay away."""
         leader = self.leader
         if leader is not None:
-            if leader.fresh and self._whole:
+            if leader.fresh and self.whole:
                 self._show(leader, now)
             if len(self.senders) == 1 and leader.priority >= 0:
-                if 0 <= ticks_diff(now, leader.heard_ms) < self._lapse_ms:
+                if 0 <= ticks_diff(now, leader.heard_ms) < self.lapse_ms:
                     return
         self._choose(now, None)
 
-    def miss(self, address: str, what: str, value: int, patience: int) -> None:
+    def miss(self, address: str, text: str, value: int, limit: int) -> None:
         """Say, once, that packets keep missing the zone while there is no signal."""
-        if self.misses < patience:
+        if self.misses < limit:
             self.misses = 0 if self.active else self.misses + 1
-            if self.misses == patience:
-                what = f"{what % value}, but this board listens from {self.first + 1}"
-                print(f"mpsled: {self}: {address} sends {what}")
+            if self.misses == limit:
+                text = f"{text % value}, but this board listens from {self.first + 1}"
+                print(f"mpsled: {self}: {address} {text}")
 
     def _alive(self, sender: Sender, now: int) -> bool:
-        return 0 <= ticks_diff(now, sender.heard_ms) < self._lapse_ms
+        return 0 <= ticks_diff(now, sender.heard_ms) < self.lapse_ms
 
-    def _choose(self, now: int, heard: "Sender | None") -> None:
-        """Decide who leads. `heard` is the sender of the packet in hand, if there is one."""
+    def _choose(self, now: int, sender: "Sender | None") -> None:
+        """Decide who leads. `sender` is that of the packet in hand, if there is one."""
         old, best = self.leader, self._best(now)
         if best is old:
             return
@@ -214,12 +214,12 @@ class Stream:
                 self.address = None
         if best is not None:
             self.address, self.heard_ms = best.address, best.heard_ms
-            if best is not heard:  # its last packet is used after all
+            if best is not sender:  # its last packet is used after all
                 self.count(1, -(self.dropped > 0))
                 self._show(best, now)
 
     def _best(self, now: int) -> "Sender | None":
-        self._forget(now)
+        self.forget(now)
         best = self.leader
         if best is not None and (best.priority < 0 or best not in self.senders):
             best = None
@@ -230,7 +230,7 @@ class Stream:
             return self._successor(best, now)
         return best
 
-    def _forget(self, now: int) -> None:
+    def forget(self, now: int) -> None:
         at = len(self.senders)
         while at:
             at -= 1
@@ -257,7 +257,7 @@ class Stream:
 
     def _show(self, sender: Sender, now: int) -> None:
         waits = sender.synced_ms is not None and sender.fresh and sender.misses < _STRIKES
-        if not (waits and recent(now, sender.synced_ms, self._sync_ms)):
+        if not (waits and recent(now, sender.synced_ms, self.sync_ms)):
             self._pass_on(sender)
 
     def _pass_on(self, sender: Sender) -> None:

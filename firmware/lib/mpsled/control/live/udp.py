@@ -31,7 +31,7 @@ def word(packet: bytes, at: int) -> int:
 
 
 class Listener:
-    """`size` is how many bytes at most come before the first slot.
+    """`first` is where in a packet the slots begin at the latest, and `size` how much is read.
 
     It is `crowded` while several universes come to its port, as they do so in bursts. The packet
     in hand, where it is from and the time are attributes. As arguments they would make each
@@ -39,7 +39,7 @@ class Listener:
     """
 
     def __init__(
-        self, name: str, port: int, size: int, sockets: "Any", poll: "Any", interfaces: "list[Any]"
+        self, name: str, port: int, first: int, sockets: "Any", poll: "Any", interfaces: "list[Any]"
     ) -> None:
         self.key: object = None
         self.name = name
@@ -51,36 +51,36 @@ class Listener:
         self.interface: "Any" = None  # the one that is up
         self.crowded = False
         self.packet, self.source, self.address, self.now = b"", ("", 0), "", 0
-        self._header = self._size = size
-        self._interfaces = interfaces
-        self._looked_ms: "int | None" = None
-        self._crowded_ms = 0
-        self._mentioned: "list[int]" = []
-        self._replies: "Replies | None" = None
-        self._poll = poll
+        self.first = self.size = first
+        self.interfaces = interfaces
+        self.last: "int | None" = None  # when check() last ran
+        self.heard_ms = 0  # when it last had cause to be crowded
+        self.others: "list[int]" = []  # the universes that it has mentioned
+        self.replies: "Replies | None" = None
+        self.poll = poll
         self.socket: "Any" = None
-        self._open()
+        self.open()
 
     def add(self, stream: "Stream") -> None:
         self.streams.append(stream)
         self.universes = sorted(set(self.universes + [stream.universe]))
         # Reading no more of a packet than the zones need makes less garbage.
-        self._size = min(1472, max(self._size, self._header + stream.first + len(stream.slots)))
-        self.interface = self._looked_ms = None
+        self.size = min(1472, max(self.size, self.first + stream.first + len(stream.slots)))
+        self.interface = self.last = None
 
     def receive(self, now: int) -> None:
         """Deal with the packets that wait. Allocates only if there are some."""
         self.now = now
-        if self._looked_ms is None or not 0 <= ticks_diff(now, self._looked_ms) < _LINK_MS:
-            self._look()
+        if self.last is None or not 0 <= ticks_diff(now, self.last) < _LINK_MS:
+            self.check()
         count = 0
-        while (self._waiting() or count and self.crowded and self._linger()) and self._read():
-            self._deal(self.parse(self.packet) if self._allowed() else DROP)
+        while (self.waiting() or count and self.crowded and self.wait()) and self.read():
+            self.deliver(self.parse(self.packet) if self.allowed() else DROP)
             count += 1
             if count >= _TURN and not (self.crowded and ticks_diff(ticks_ms(), now) < _BURST_MS):
                 break
-        if self._replies is not None:
-            self._replies.update(now)
+        if self.replies is not None:
+            self.replies.update(now)
 
     if TYPE_CHECKING:  # what each protocol supplies
 
@@ -96,7 +96,7 @@ class Listener:
     def take(self, stream: "Stream", sender: "Sender", data: memoryview) -> bool:
         """Give a stream a universe's slots."""
         if not stream.copy(sender, data, 0):
-            stream.miss(self.address, "%d slots", len(data), 1)
+            stream.miss(self.address, "sends %d slots", len(data), 1)
         elif stream.take(sender, self.now):
             stream.count(1, 0)
             return True
@@ -109,25 +109,25 @@ class Listener:
         return DONE
 
     def crowd(self) -> None:
-        self.crowded, self._crowded_ms = True, self.now
+        self.crowded, self.heard_ms = True, self.now
 
     def reply(self) -> int:
         """Have the packet in hand answered. Most boards are never asked, so that loads now."""
-        if self._replies is None:
+        if self.replies is None:
             try:
                 from .replies import Replies
             except MemoryError:
                 return DROP
-            self._replies = Replies(self)
-        return DONE if self._replies.add(self.packet) else DROP
+            self.replies = Replies(self)
+        return DONE if self.replies.add(self.packet) else DROP
 
     def close(self) -> None:
         if self.socket:
-            self._poll.unregister(self.socket)
+            self.poll.unregister(self.socket)
             self.socket.close()
             self.socket = None
 
-    def _open(self) -> None:
+    def open(self) -> None:
         sockets = self.sockets
         socket = sockets.socket(sockets.AF_INET, sockets.SOCK_DGRAM)
         try:
@@ -136,33 +136,33 @@ class Listener:
             socket.close()
             raise
         socket.setblocking(False)
-        self._poll.register(socket, 1)  # POLLIN
+        self.poll.register(socket, 1)  # POLLIN
         self.socket = socket
 
     def _reopen(self) -> None:
         Listener.close(self)  # only the socket: groups that were joined stay so
         try:
-            self._open()
+            self.open()
         except OSError:
-            pass  # _look() tries again
+            pass  # check() tries again
 
-    def _waiting(self) -> bool:
-        for _ in self._poll.ipoll(0):
+    def waiting(self) -> bool:
+        for _ in self.poll.ipoll(0):
             return True
         return False
 
-    def _linger(self) -> bool:
+    def wait(self) -> bool:
         """Wait a little for the rest of a burst: showing a frame now would overflow the queue."""
         for _ in range(_GAPS):
             sleep_us(_GAP_US)
-            if self._waiting():
+            if self.waiting():
                 return True
         return False
 
-    def _read(self) -> bool:
+    def read(self) -> bool:
         try:
             # Not readinto(), which joins datagrams and hides their sender.
-            self.packet, self.source = self.socket.recvfrom(self._size)
+            self.packet, self.source = self.socket.recvfrom(self.size)
         except OSError:
             return False
         self.address = self.source[0]
@@ -170,58 +170,58 @@ class Listener:
             self._reopen()  # an ESP32 takes it for the end of the socket
         return True
 
-    def _allowed(self) -> bool:
+    def allowed(self) -> bool:
         for stream in self.streams:
             if not stream.allow or self.address in stream.allow:
                 return True
         return False
 
-    def _deal(self, universe: int) -> None:
+    def deliver(self, universe: int) -> None:
         if universe in self.universes:
             if self.universes[0] != self.universes[-1]:
                 self.crowd()
             for stream in self.streams:
                 if stream.universe == universe:
-                    self._give(stream)
+                    self.give(stream)
         elif universe != DONE:
             for stream in self.streams:
                 stream.count(0, 1)
             if universe != DROP:
                 self.crowd()
-                self._mention(universe)
+                self._say(universe)
 
-    def _give(self, stream: "Stream") -> None:
+    def give(self, stream: "Stream") -> None:
         if (not stream.allow or self.address in stream.allow) and self.offer(stream, self.packet):
             return
         stream.count(0, 1)
 
-    def _mention(self, universe: int) -> None:
-        if len(self._mentioned) < _MENTIONS and universe not in self._mentioned:
-            self._mentioned.append(universe)
+    def _say(self, universe: int) -> None:
+        if len(self.others) < _MENTIONS and universe not in self.others:
+            self.others.append(universe)
             text = f"{self.address} sends universe {universe}, but this board listens to"
-            print("mpsled:", self.name + ":", text, *self.universes)
+            print(f"mpsled: {self.name}: {text}", *self.universes)
 
-    def _look(self) -> None:
+    def check(self) -> None:
         """Notice the network coming up, and a crowd leaving."""
-        first, self._looked_ms = self._looked_ms is None, self.now
-        self.crowded = self.crowded and recent(self.now, self._crowded_ms, _CROWDED_MS)
+        first, self.last = self.last is None, self.now
+        self.crowded = self.crowded and recent(self.now, self.heard_ms, _CROWDED_MS)
         if not self.socket:
             self._reopen()
         before, self.interface = self.interface, None
-        for interface in self._interfaces:
+        for interface in self.interfaces:
             if self.interface is None and interface.active() and interface.isconnected():
                 self.interface = interface
         if first or self.interface and not before:
             self._announce()
 
     def _announce(self) -> None:
-        if self.interface or not self._interfaces:
+        if self.interface or not self.interfaces:
             self.start()
             address = self.interface.ifconfig()[0] if self.interface else "any address"
             for stream in self.streams:
                 print(f"mpsled: {stream}: listening on {address}")
             return
-        for interface in self._interfaces:
+        for interface in self.interfaces:
             if interface.active():
                 return  # it is still joining
-        print("mpsled:", self.name + ': no network is on: add "wifi", or connect in boot.py')
+        print(f'mpsled: {self.name}: no network is on: add "wifi", or connect in boot.py')
