@@ -58,8 +58,6 @@ def describe_lights(top: "Section", found: "Description", player: "Player") -> N
                 fault = f"shares channels with the light {other.name!r}: give each its own"
                 raise section.error("zone", fault)
         found.lights.append(light)
-    if found.lights and not found.has_effects:
-        found.cues = []  # the default effect is for a board that has nothing else to show
     if top.first("home_assistant", NESTED) is not None:
         found.broker = _broker(top.inner("home_assistant"))
 

@@ -4,8 +4,8 @@ import json
 
 from micropython import const
 
-from ...checks import number, whole
-from .topics import Topic, is_on
+from ...light.effects.solid import parse_color
+from .topics import Topic, is_on, within
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -36,7 +36,9 @@ class LightTopic(Topic):
         light = self.source
         wish = _wishes(command, light.zone.width).get
         yield True
-        style = light.style(wish("color"), wish("effect", ...))
+        parsed = wish("color") and parse_color("color", wish("color"))
+        yield True
+        style = light.style(wish("color"), parsed, wish("effect", ...))
         yield True
         light.change(wish("on"), wish("level"), style, wish("fade_ms"))
 
@@ -80,17 +82,17 @@ def _wishes(command: "dict[str, Any]", width: int) -> "dict[str, Any]":
         if key == "state":
             wishes["on"] = is_on(value)
         elif key == "brightness":
-            wishes["level"] = whole(key, value, 1, 255)
+            wishes["level"] = within(key, value, 1, 255)
         elif key == "transition":
-            wishes["fade_ms"] = min(86_400_000, round(1000 * number(key, value, 0, 86_400)))
+            wishes["fade_ms"] = int(1000 * within(key, value, 0, 86_400.0))
         elif key == "effect":
             wishes[key] = value
         elif key == "color_temp" and "color" not in command:
-            wishes["color"] = "%dK" % whole(key, value, 1000, 20_000)
+            wishes["color"] = "%dK" % within(key, value, 1000, 20_000)
         elif key == "color":
             if not isinstance(value, dict) or not 3 <= len(value) <= width:
                 raise ValueError("the light has no such colours")
-            wishes[key] = tuple(whole(c, value.get(c), 0, 255) for c in _PARTS[: len(value)])
+            wishes[key] = tuple(within(c, value.get(c), 0, 255) for c in _PARTS[: len(value)])
         elif key != "color_mode":
             raise ValueError(f"the light takes no {key!r}")
     return wishes

@@ -24,7 +24,6 @@ _PASSWORD = const(0x40)
 _USER = const(0x80)
 _KEEP_ALIVE_S = const(20)  # the broker publishes the will after half as long again
 
-_MOST = const(0x3FFFFFFF)
 _LONGEST_NAME = const(100)
 
 
@@ -135,7 +134,7 @@ def _light(id: str, light: "Light") -> "Topic":
 
 def _input(id: str, given: "Described", source: object, described: "Description") -> "Topic":
     from ..virtual import Virtual
-    from .topics import Input
+    from .topics import MOST, Input
 
     steps = given.steps
     if steps is None:  # a virtual input has the range of what it is used for
@@ -150,7 +149,7 @@ def _input(id: str, given: "Described", source: object, described: "Description"
         platform = "switch"
     else:
         platform = "number"
-        more = {"min": 0, "max": steps - 1} if steps else {"min": -_MOST, "max": _MOST}
+        more = {"min": 0, "max": steps - 1} if steps else {"min": -MOST, "max": MOST}
     path, config = _entity(id, platform, "input_" + _key(given.name), given.name, more)
     topic = Input(path, config, source)
     topic.steps = steps

@@ -2,12 +2,12 @@
 
 from micropython import const
 
-from ...checks import whole
-
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
+
+MOST = const(0x3FFFFFFF)  # of a virtual input
 
 
 class Topic:
@@ -51,11 +51,10 @@ class Input(Topic):
     def obey(self, payload: bytes) -> "Iterator[object]":
         if b"sensor/" in self.path:
             return super().obey(payload)
-        if self.steps == 2:
-            value = int(is_on(payload.decode()))
-        else:
-            value = int(payload.decode(), 10)
-        self.source.value = whole("value", value, 0, self.steps - 1) if self.steps else value
+        text = payload.decode()
+        value = int(is_on(text)) if self.steps == 2 else int(text, 10)
+        low, high = (0, self.steps - 1) if self.steps else (0 - MOST, MOST)
+        self.source.value = within("the value", value, low, high)
         return iter(())
 
 
@@ -63,3 +62,10 @@ def is_on(state: object) -> bool:
     if state not in ("ON", "OFF"):
         raise ValueError("the state must be ON or OFF")
     return state == "ON"
+
+
+def within(name: str, value: "Any", low: int, high: float) -> "Any":
+    """A fraction only if `high` is one. The package's own checks load their wording, slowly."""
+    if type(value) not in (int, type(high)) or not low <= value <= high:
+        raise ValueError(f"{name} must be from {low} to {high}, not {value!r}")
+    return value

@@ -4,7 +4,7 @@ from time import ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
-from ...checks import pick, refuse
+from ...checks import pick
 from ...light import effects
 from ...light.canvas import check_level
 from ...light.effects.solid import check_ms, parse_color
@@ -120,24 +120,26 @@ class Light:
         fade_ms: "int | None" = None,
     ) -> None:
         """Change what is given, or after a ValueError nothing. `effect=None` ends the effect."""
-        self.change(on, level, self.style(color, effect), fade_ms)
+        color = tuple(color) if isinstance(color, list) else color
+        parsed = None if color is None else parse_color("color", color)
+        self.change(on, level, self.style(color, parsed, effect), fade_ms)
 
     # The rest is for the controller.
 
-    def style(self, color: "Color | None", effect: "Any") -> "Style | None":
-        """The slow half of set(), which changes nothing. None if neither is new."""
-        color = self._color if color is None else tuple(color) if type(color) is list else color
+    def style(self, color: "Any", parsed: "Parsed | None", effect: "Any") -> "Style | None":
+        """The slow half of set(), which changes nothing. None if there is nothing new."""
+        if color is None:
+            color, parsed = self._color, self.parsed
         effect = self._effect if effect is ... else None if effect in ("off", "solid") else effect
         if effect is not None and effect not in self.effects:
-            raise refuse("effect", effect, self.effects + ("off",))
-        parsed = self.parsed if color is self._color else parse_color("color", color)
+            raise ValueError(f"effect must be off, {', '.join(self.effects)}, not {effect!r}")
         if color == self._color and effect == self._effect:
             return None
         if parsed:
             self.zone.accept(parsed)
         if effect and not self._dark:
             self._dark = self.zone.room()
-        return color, parsed, effect, effect and _make_effect(effect, color, self.zone)
+        return color, parsed, effect, effect and _make_effect(effect, parsed, self.zone)
 
     def change(self, on: "Any", level: "Any", style: "Style | None", fade_ms: "int | None") -> None:
         self.follow()
@@ -251,7 +253,9 @@ class Lights(dict):  # type: ignore[type-arg]
         return switched
 
 
-def _make_effect(name: str, color: "Color | None", zone: "Zone") -> object:
+def _make_effect(name: str, color: "Any", zone: "Zone") -> object:
+    if color and not isinstance(color, tuple):  # a white, which is slow to work out again
+        color = tuple(color.levels(zone))[: zone.width]
     kind = getattr(effects, "".join(word[0].upper() + word[1:] for word in name.split("_")))
     effect = kind() if name == "rainbow" else kind(color=color)
     effect.check_zone(zone)
