@@ -9,8 +9,8 @@ from .topics import Topic
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from ...health import Watch
     from ...health.monitor import Event
-    from ...health.watch import Watch
 
 _MOST = const(12)  # faults that are named
 
