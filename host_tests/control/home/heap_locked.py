@@ -11,7 +11,7 @@ from mpsled_sim import MPQ3326BModel, Sim
 
 os.chdir(sys.argv[1])
 sim = Sim()
-model = sim.i2c(0).attach(MPQ3326BModel(0x30, r_iset=24_000), en=6, fault=7)
+model = sim.i2c(0).attach(MPQ3326BModel(0x30, r_iset=24_000), en=6)
 broker = Broker(sim)
 wheel = sim.encoder(12, 13)
 

@@ -264,6 +264,8 @@ def test_the_problem_sensor_names_each_fault_while_it_lasts(lamp):
             (first.repair, []),
             (first.unplug, ["MPQ3326B@0x30: offline"]),
             (first.plug, []),
+            (lambda: second.heat(175), ["MPQ7225@1: overtemp", "MPQ7225@1: temp_warning"]),
+            (lambda: second.heat(25), []),
             (lambda: second.short(9), ["MPQ7225@1: short on channel 9 (pin LED10)"]),
         ):
             step()

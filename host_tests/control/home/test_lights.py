@@ -335,6 +335,7 @@ def test_channels_beside_a_light_stay_dark_in_a_file_without_effects(lamp):
         ({"lights": {"x": {"color": "red"}}}, "lights.x.color: .* no colours"),
         ({"lights": {"x": {"effect": "rainbow"}}}, "lights.x.effect"),
         ({"lights": {"x": {"power": "powr"}}}, "lights.x.power: .*power"),
+        ({"lights": {"x": {"power": "fault"}}}, "lights.x.power: cannot be 'fault'"),
         ({"lights": {"x": {"power": "wheel"}}}, "cannot also be on and off"),
         ({"lights": {"x": {"power": "power", "on": True}}}, "lights.x.on: .*start"),
         ({"lights": {"x": {"level": "power"}}}, "'power' is a button"),

@@ -11,7 +11,7 @@ import sys
 from mpsled_sim import MPQ3326BModel, Sim, runtime
 
 if runtime.MICROPYTHON:
-    Sim().i2c(0).attach(MPQ3326BModel(0x30, r_iset=24_000), en=6, fault=7)
+    Sim().i2c(0).attach(MPQ3326BModel(0x30, r_iset=24_000), en=6)
     runtime.current_sim().network.bridge()
 sim = runtime.current_sim()
 model = sim.models[0]

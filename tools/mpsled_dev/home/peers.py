@@ -71,8 +71,14 @@ class Peer:
 
 
 def loopback_board(port: int) -> dict[str, Any]:
-    """The shipped lamp, with its broker on this computer."""
+    """The shipped lamp, with a white light and a coloured one, and a broker on this computer."""
     board: dict[str, Any] = json.loads(paths.find_board("pico_w_home").read_text())
+    del board["chips"][0]["disabled"]
+    board["zones"] = {
+        "desk": {"channels": "0-3", "order": "WC"},
+        "ring": {"channels": "4-15", "order": "RGB"},
+    }
+    board["lights"]["ring"] = {"zone": "ring", "color": "orange", "remember": True}
     return board | {"home_assistant": {"broker": HOST, "port": port}}
 
 

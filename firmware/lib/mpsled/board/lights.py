@@ -85,6 +85,8 @@ def _tie(light: Described, key: str, section: "Section", inputs: "dict[str, Inpu
     from .more_inputs import SETTABLE
 
     found = find(section, key, section[key], inputs)
+    if found.name not in inputs:
+        raise section.error(key, f'cannot be {found.name!r}: play an effect with "when" for that')
     if key == "power":
         if "on" in section.members:
             raise section.error("on", f'is the input {found.name!r}: give that a "start"')

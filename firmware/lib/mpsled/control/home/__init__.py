@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _IDLE_MS = const(40)
 _COMMAND_MS = const(10)  # of rest after one, so that a flood makes garbage only so fast
-_ROUND_MS = const(100)  # between two looks at everything that is reported
+_ROUND_MS = const(200)  # between two looks at everything that is reported
 _LOOKS = const(4)  # before other tasks run
 _MOST_GHOSTS = const(64)  # the rest are found at the next connection
 _MOST_LINES = const(20)  # about dropped commands at once; then one a second
@@ -37,7 +37,7 @@ class Home:
         self._command: "Any" = None  # the steps that are left of obeying one
         self._next = 0  # of the topics, in this round
         self._round_ms = ticks_ms()
-        self._lines = 0  # printed lately, in tenths
+        self._lines = 0  # printed lately, in fifths
 
     async def run(self) -> None:
         """Each step is short, and other tasks run between any two."""
@@ -104,8 +104,8 @@ class Home:
             yield from topic.obey(payload)
         except ValueError as error:
             yield True
-            if self._lines < 10 * _MOST_LINES:
-                self._lines += 10
+            if self._lines < 5 * _MOST_LINES:
+                self._lines += 5
                 say(f"dropped a command for {repr(path)[2:-1]}: {str(error)[:100]}")
 
     def _obey(self) -> bool:

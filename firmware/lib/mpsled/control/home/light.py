@@ -4,7 +4,6 @@ import json
 
 from micropython import const
 
-from ...light.effects.solid import parse_color
 from .topics import Topic, is_on, within
 
 TYPE_CHECKING = const(False)
@@ -31,16 +30,24 @@ class LightTopic(Topic):
         )
 
     def obey(self, payload: bytes) -> "Iterator[object]":
-        command = _read(payload)
+        text = payload.decode()
+        # Deep nesting would overflow the stack in dumps().
+        command = None if "[" in text or text.count("{") > 2 else json.loads(text)
+        yield True
+        _check(command, text)
         yield True
         light = self.source
         wish = _wishes(command, light.zone.width).get
         yield True
-        parsed = wish("color") and parse_color("color", wish("color"))
-        yield True
-        style = light.style(wish("color"), parsed, wish("effect", ...))
-        yield True
-        light.change(wish("on"), wish("level"), style, wish("fade_ms"))
+        color = parsed = wish("color")
+        if isinstance(color, int):
+            from ...light.colour.kelvin import Kelvin
+
+            parsed, color = Kelvin(color), f"{color}K"
+            yield True
+        yield from light.change(
+            wish("on"), wish("level"), color, parsed, wish("effect", ...), wish("fade_ms")
+        )
 
 
 def _colour_text(zone: "Any", color: "Any") -> str:
@@ -64,19 +71,15 @@ def _kelvin_text(kelvin: int) -> str:
     return '"color_mode":"color_temp","color_temp":%d' % kelvin
 
 
-def _read(payload: bytes) -> "dict[str, Any]":
-    text = payload.decode()
-    if "[" not in text and text.count("{") <= 2:  # deep nesting would overflow the stack below
-        command = json.loads(text)
-        # MicroPython skips commas and colons, and would read {"brightness": 1,500} as 1.
-        again = json.dumps(command)
-        if isinstance(command, dict) and all(text.count(c) == again.count(c) for c in ",:"):
-            return command
-    raise ValueError("it is not a light's command in JSON")
+def _check(command: object, text: str) -> None:
+    """MicroPython skips commas and colons, and would read {"brightness": 1,500} as 1."""
+    again = json.dumps(command)
+    if type(command) is not dict or any(text.count(c) != again.count(c) for c in ",:"):
+        raise ValueError("it is not a light's command in JSON")
 
 
-def _wishes(command: "dict[str, Any]", width: int) -> "dict[str, Any]":
-    """The arguments of Light.set()."""
+def _wishes(command: "Any", width: int) -> "dict[str, Any]":
+    """The arguments of Light.set(), checked. A white is a number of kelvin."""
     wishes: "dict[str, Any]" = {}
     for key, value in command.items():
         if key == "state":
@@ -88,7 +91,7 @@ def _wishes(command: "dict[str, Any]", width: int) -> "dict[str, Any]":
         elif key == "effect":
             wishes[key] = value
         elif key == "color_temp" and "color" not in command:
-            wishes["color"] = "%dK" % within(key, value, 1000, 20_000)
+            wishes["color"] = within(key, value, 1000, 20_000)
         elif key == "color":
             if not isinstance(value, dict) or not 3 <= len(value) <= width:
                 raise ValueError("the light has no such colours")

@@ -96,8 +96,7 @@ def _wishes(id: str) -> bytes:
 
 
 def _topics(controller: "Controller", id: str) -> "list[Topic]":
-    from .problem import Faults, Problem
-    from .topics import Topic
+    from .topics import Faults, Problem, Topic
 
     described = controller.board.description
     topics = [_light(id, controller.lights[given.name]) for given in described.lights]
@@ -127,6 +126,8 @@ def _light(id: str, light: "Light") -> "Topic":
         "flash": False,
     }
     if zone.kelvin and "C" in zone.letters:
+        from ...light.colour import kelvin  # noqa: F401  Loading it later would delay a frame.
+
         more.update(color_temp_kelvin=True, min_kelvin=zone.kelvin[0], max_kelvin=zone.kelvin[1])
     path, config = _entity(id, "light", "light_" + _key(light.name), light.name, more)
     return LightTopic(path, config, light)

@@ -1,13 +1,21 @@
-"""What Home Assistant is told of, and the inputs among that."""
+"""What Home Assistant is told of, and among that the inputs and the problem sensor."""
+
+import json
 
 from micropython import const
+
+from ...chips.flags import OPEN, OTHER, SHORT
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
+    from ...health import Watch
+    from ...health.monitor import Event
+
 MOST = const(0x3FFFFFFF)  # of a virtual input
+_MOST_FAULTS = const(12)  # that are named
 
 
 class Topic:
@@ -56,6 +64,68 @@ class Input(Topic):
         low, high = (0, self.steps - 1) if self.steps else (0 - MOST, MOST)
         self.source.value = within("the value", value, low, high)
         return iter(())
+
+
+class Problem(Topic):
+    """Its source is the controller."""
+
+    def stamp(self) -> int:
+        return int(self.source.monitor.faulty() or self.source.crash is not None)
+
+    def text(self) -> str:
+        return "ON" if self.told else "OFF"
+
+
+class Faults(Topic):
+    """The sensor's attributes: the monitor's events, for as long as each holds."""
+
+    def listen(self) -> None:
+        self._events: "list[Event]" = []
+        self._changes = 0
+        self.source.monitor.listener = self._note
+
+    def stamp(self) -> int:
+        for event in self._events:
+            if not self._holds(event):
+                self._events.remove(event)
+                self._changes += 2
+        return self._changes & 0xFFFFFF | (self.source.crash is not None)
+
+    def text(self) -> str:
+        faults = [_name(event) for event in self._events]
+        if self.source.crash is not None:
+            faults.append("the program has crashed")
+        return json.dumps({"faults": faults})
+
+    def _note(self, event: "Event") -> None:
+        if event.kind not in ("online", "reset", "unread") and len(self._events) < _MOST_FAULTS:
+            if _name(event) not in map(_name, self._events):
+                self._events.append(event)
+                self._changes += 2
+
+    def _holds(self, event: "Event") -> bool:
+        for watch in self.source.monitor.watches:
+            if watch.state.chip is event.chip:
+                return watch.faulty() and _lasts(event, watch)
+        return False
+
+
+def _name(event: "Event") -> str:
+    return str(event).split(" (queue")[0]
+
+
+def _lasts(event: "Event", watch: "Watch") -> bool:
+    """For a chip that still has some fault."""
+    if event.kind == "offline":
+        return watch.offline
+    if "temp" in event.kind:
+        return bool(watch.spell and watch.spell.hot)
+    if watch.state.part.flags_once:  # it does not tell which of several has gone
+        return True
+    if event.channel is None:
+        return bool(watch.flags.ongoing(OTHER))
+    broken = watch.flags.ongoing(OPEN if event.kind == "open" else SHORT) | watch.state.latched
+    return bool(broken >> event.channel & 1)
 
 
 def is_on(state: object) -> bool:

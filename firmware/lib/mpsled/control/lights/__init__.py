@@ -13,15 +13,13 @@ from ...light.mixer import LIGHT
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from array import array
+    from collections.abc import Generator, Iterator
     from typing import Any
 
     from ...board.lights import Described
     from ...light.colour import Color, Parsed
     from ...light.player import Player
     from ...light.zone import Zone
-
-    Style = tuple[Color | None, Parsed | None, str | None, object]  # the last draws the effect
 
 _FULL = const(255 << 8)
 _GLIDE_MS = const(80)  # a frame takes its share of this of the way to an input's level
@@ -76,7 +74,7 @@ class Light:
         self.parsed: "Parsed | None" = None  # the colour
         # One shows, one may be fading out beneath it, and the third is free for the next change.
         self.looks = Look(), Look(), Look()
-        self._player, self._given = player, given
+        self._player, self.given = player, given
         self._turn, self._frame = 0, player.frames  # of the last change, as are the next three
         self._since, self._fade_ms, self._ease = ticks_ms(), given.fade_ms, "in_out"
         self._power, self._dimmer = inputs.get(given.power), inputs.get(given.level)  # type: ignore[arg-type]
@@ -86,7 +84,7 @@ class Light:
         self._color: "Color | None" = None
         self._effect: "str | None" = None
         self._drawing: "Any" = None
-        self._dark: "array[int] | None" = None
+        self._dark: "Any" = None
         self.set(color=given.color, effect=given.effect)
 
     def __repr__(self) -> str:
@@ -122,39 +120,40 @@ class Light:
         """Change what is given, or after a ValueError nothing. `effect=None` ends the effect."""
         color = tuple(color) if isinstance(color, list) else color
         parsed = None if color is None else parse_color("color", color)
-        self.change(on, level, self.style(color, parsed, effect), fade_ms)
+        on = None if on is None else bool(pick("on", on, (False, True)))
+        level = None if level is None else check_level(level)
+        fade_ms = None if fade_ms is None else check_ms("fade_ms", fade_ms, 0)
+        for _ in self.change(on, level, color, parsed, effect, fade_ms):
+            pass
 
     # The rest is for the controller.
 
-    def style(self, color: "Any", parsed: "Parsed | None", effect: "Any") -> "Style | None":
-        """The slow half of set(), which changes nothing. None if there is nothing new."""
+    def change(
+        self, on: "Any", level: "Any", color: "Any", parsed: "Any", effect: "Any", fade_ms: "Any"
+    ) -> "Iterator[None]":
+        """The rest of set(), in steps between which a frame may be shown."""
         if color is None:
             color, parsed = self._color, self.parsed
         effect = self._effect if effect is ... else None if effect in ("off", "solid") else effect
         if effect is not None and effect not in self.effects:
             raise ValueError(f"effect must be off, {', '.join(self.effects)}, not {effect!r}")
-        if color == self._color and effect == self._effect:
-            return None
-        if parsed:
-            self.zone.accept(parsed)
-        if effect and not self._dark:
-            self._dark = self.zone.room()
-        return color, parsed, effect, effect and _make_effect(effect, parsed, self.zone)
-
-    def change(self, on: "Any", level: "Any", style: "Style | None", fade_ms: "int | None") -> None:
+        restyled = color != self._color or effect != self._effect
+        if restyled:
+            if parsed:
+                self.zone.accept(parsed)
+            yield
+            drawing = (yield from _make_effect(effect, parsed, self.zone)) if effect else None
+            self._dark = self._dark or drawing and self.zone.room()
+            self._color, self.parsed, self._effect, self._drawing = color, parsed, effect, drawing
         self.follow()
-        on = self._on if on is None else bool(pick("on", on, (False, True)))
-        level = self._level if level is None else check_level(level)
-        if fade_ms is not None:
-            check_ms("fade_ms", fade_ms, 0)
-        seen = on != self._on or on and (style or level != self._level)
-        if style:
-            self._color, self.parsed, self._effect, self._drawing = style
-        if style or on != self._on or level != self._level:
+        on, level = self._on if on is None else on, self._level if level is None else level
+        seen = on != self._on or on and (restyled or level != self._level)
+        if restyled or on != self._on or level != self._level:
             self._on, self._level = on, level
             self._tell_inputs()
-            self._note()
+            self.changes += 1
         if seen or fade_ms not in (None, self._fade_ms) or not self.showing():
+            yield
             self.show(fade_ms)
 
     def follow(self) -> bool:
@@ -165,18 +164,13 @@ class Light:
             self.show(None)
         elif level == self._level:
             return False
-        elif on and self._fade_ms <= self._given.fade_ms and self.showing():
+        elif on and self._fade_ms <= self.given.fade_ms and self.showing():
             # A new fade at every step of a knob would never get going.
             self.looks[self._turn].goal = self._level << 8
         elif on:
             self.show(None)
-        self._note()
+        self.changes += 1
         return on != self._on
-
-    def distrust(self) -> None:
-        """After a crash, give way to the safe level until the next change, unless it is wired."""
-        if not self._given.wired:
-            self._player.release(self.looks[self._turn])
 
     def showing(self) -> bool:
         return self._player.playing(self.looks[self._turn])
@@ -184,9 +178,9 @@ class Light:
     def show(self, fade_ms: "int | None") -> None:
         """Move from the light that is showing to what is set."""
         old = self.looks[self._turn]
-        self._pace(self._given.fade_ms if fade_ms is None else fade_ms)
+        self._pace(self.given.fade_ms if fade_ms is None else fade_ms)
         self._player.release(old)
-        self._play(self._dress(self.looks[self._turn], old))
+        self._player.play(self._dress(old), self.zone, self._fade_ms, self._ease, LIGHT)
 
     def _pace(self, fade_ms: int) -> None:
         if self._frame != self._player.frames:  # else nobody has seen the last look: reuse it
@@ -196,11 +190,8 @@ class Light:
             self._ease = "out" if hurried else "in_out"
         self._since, self._fade_ms = ticks_ms(), fade_ms
 
-    def _play(self, look: Look) -> None:
-        self._player.play(look, self.zone, self._fade_ms, self._ease, LIGHT)
-
-    def _dress(self, look: Look, old: Look) -> Look:
-        effect = self._drawing if self._on else None
+    def _dress(self, old: Look) -> Look:
+        look, effect = self.looks[self._turn], self._drawing if self._on else None
         look.drawn = ticks_ms()
         # An effect keeps its pace through a change of level or colour.
         look.began = old.began if type(effect) is type(old.effect) else look.drawn
@@ -218,14 +209,11 @@ class Light:
             self._level = max(0, min(255, value))
 
     def _tell_inputs(self) -> None:
-        settable = self._given.settable
-        if self._given.power in settable and self._on != bool(self._seen_power):
+        settable = self.given.settable
+        if self.given.power in settable and self._on != bool(self._seen_power):
             self._power.value = self._seen_power = int(self._on)  # type: ignore[union-attr]
-        if self._given.level in settable and self._level != self._seen_level:
+        if self.given.level in settable and self._level != self._seen_level:
             self._dimmer.value = self._seen_level = self._level  # type: ignore[union-attr]
-
-    def _note(self) -> None:
-        self.changes = self.changes + 1 & 0xFFFFFF
 
 
 class Lights(dict):  # type: ignore[type-arg]
@@ -243,8 +231,10 @@ class Lights(dict):  # type: ignore[type-arg]
             light.set()
 
     def distrust(self) -> None:
+        """After a crash, each gives way to the safe level until it changes, unless it is wired."""
         for light in self._each:
-            light.distrust()
+            for look in () if light.given.wired else light.looks:
+                self._player.release(look)
 
     def follow(self) -> bool:
         switched = False
@@ -253,10 +243,14 @@ class Lights(dict):  # type: ignore[type-arg]
         return switched
 
 
-def _make_effect(name: str, color: "Any", zone: "Zone") -> object:
+def _make_effect(name: str, color: "Any", zone: "Zone") -> "Generator[None, None, object]":
     if color and not isinstance(color, tuple):  # a white, which is slow to work out again
         color = tuple(color.levels(zone))[: zone.width]
-    kind = getattr(effects, "".join(word[0].upper() + word[1:] for word in name.split("_")))
-    effect = kind() if name == "rainbow" else kind(color=color)
+    name = "".join([word[0].upper() + word[1:] for word in name.split("_")])
+    yield
+    kind = getattr(effects, name)
+    yield
+    effect = kind() if name == "Rainbow" else kind(color=color)
+    yield
     effect.check_zone(zone)
     return effect
