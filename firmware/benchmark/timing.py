@@ -4,8 +4,9 @@ import gc
 from time import ticks_diff, ticks_us
 
 import micropython
+from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 

@@ -36,7 +36,7 @@ def test_constants_of_one_name_agree():
 
 
 def test_every_listed_set_up_module_exists():
-    assert [name for name in memory._SET_UP.split() if "mpsled." + name not in SOURCES] == []
+    assert [name for name in memory._SET_UP if name not in SOURCES] == []
 
 
 def test_no_module_that_stays_keeps_a_set_up_module_alive():

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
-from mpsled.bus.crc_tables import TABLES
+import mpsled_sim
 from mpsled_tools import UserError
 
 _SYNC = 0x55
@@ -36,9 +37,17 @@ SCOPES = ("fresh", "running", "data")
 _READINGS = [Reading(order, scope) for scope in SCOPES for order in ORDERS]
 
 
+@cache
+def _table(order: str) -> bytes:
+    mpsled_sim.install()  # the package imports MicroPython's modules
+    from mpsled.bus.crc_tables import TABLES
+
+    return TABLES[ORDERS.index(order)]
+
+
 def crc8(data: bytes, order: str, crc: int = 0xFF) -> int:
     """Polynomial 0x31, taking the "msb" or the "lsb" of each byte first."""
-    table = TABLES[ORDERS.index(order)]
+    table = _table(order)
     for byte in data:
         crc = table[crc ^ byte]
     return crc

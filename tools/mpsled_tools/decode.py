@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from mpsled.chips.registers import addresses, describe
+import mpsled_sim
 from mpsled_tools import UserError
 from mpsled_tools.capture import ORDERS, SCOPES, Exchange, Frame, Junk, Reading, parse_hex, split
 
@@ -107,6 +107,9 @@ def _registers(first: int, data: bytes) -> Iterator[str]:
 
 
 def _describe(register: int, value: int) -> tuple[str, dict[str, int]]:
+    mpsled_sim.install()  # the package imports MicroPython's modules
+    from mpsled.chips.registers import addresses, describe
+
     if register not in addresses("MPQ7225"):
         return "(no such register)", {}
     return describe("MPQ7225", register, value)

@@ -13,10 +13,10 @@ from .light.effects import __getattr__ as __getattr__
 from .light.effects.keyframes import Keyframes as Keyframes
 from .light.effects.patterns import Chase as Chase
 from .light.effects.patterns import Comet as Comet
-from .light.effects.patterns import Rainbow as Rainbow
 from .light.effects.patterns import Twinkle as Twinkle
 from .light.effects.pulses import Blink as Blink
 from .light.effects.pulses import Breathe as Breathe
+from .light.effects.rainbow import Rainbow as Rainbow
 from .light.effects.solid import Solid as Solid
 from .light.effects.sweeps import TurnSignal as TurnSignal
 from .light.effects.sweeps import Welcome as Welcome

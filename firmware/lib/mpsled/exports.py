@@ -1,9 +1,11 @@
 """Where the package's public names are. Loaded to look one up, and then dropped to save RAM."""
 
+from micropython import const
+
 from .chips import DRIVERS
 
 # Each name, with its module. As one text they take no room in MicroPython's pool of names.
-_EXPORTS = (
+_EXPORTS = const(
     "UartCan:bus.uartcan BusError:bus.errors FaultMonitor:health.monitor Panel:light.panel "
     "Player:light.player hsv:light.colour effects:effects Board:board.board "
     "Controller:control.controller Switch:control.contacts Button:control.button "

@@ -8,11 +8,31 @@ from micropython import const
 # The modules that serve only set-up, besides all of board/ but its `board` and `description`.
 # Each holds no state, is imported inside the function that needs it, and leaves none of its
 # functions or instances behind. So it can be dropped, and loads again if it is needed.
-_SET_UP = (
-    "memory wording bus.crc_tables bus.uart_setup chips.start chips.enable chips.adopt"
-    " chips.places chips.settings chips.currents chips.report light.curves"
-    " light.zone_spec light.grid light.colour.setup control.inputs control.network"
-    " control.radio control.live.setup control.live.dmx_pio control.lights.start control.home.start"
+_SET_UP = const(
+    (
+        "mpsled.memory",
+        "mpsled.wording",
+        "mpsled.bus.crc_tables",
+        "mpsled.bus.uart_setup",
+        "mpsled.chips.start",
+        "mpsled.chips.enable",
+        "mpsled.chips.adopt",
+        "mpsled.chips.places",
+        "mpsled.chips.settings",
+        "mpsled.chips.currents",
+        "mpsled.chips.report",
+        "mpsled.light.curves",
+        "mpsled.light.zone_spec",
+        "mpsled.light.grid",
+        "mpsled.light.colour.setup",
+        "mpsled.control.inputs",
+        "mpsled.control.network",
+        "mpsled.control.radio",
+        "mpsled.control.live.setup",
+        "mpsled.control.live.dmx_pio",
+        "mpsled.control.lights.start",
+        "mpsled.control.home.start",
+    )
 )
 _GARBAGE = const(24_032)  # bytes between two collections; odd enough to tell an outer SetUp by
 
@@ -45,4 +65,4 @@ def serves_set_up(module: str) -> bool:
     """Whether a module such as "mpsled.light.curves" is dropped after set-up."""
     if module.startswith("mpsled.board."):
         return module not in ("mpsled.board.board", "mpsled.board.description")
-    return module.startswith("mpsled.") and module[len("mpsled.") :] in _SET_UP.split()
+    return module in _SET_UP

@@ -13,9 +13,6 @@ if TYPE_CHECKING:
     from ..chips.chip import Chip
 
 
-_ON_DEVICE = sys.implementation.name == "micropython"  # the host has RAM to spare
-
-
 class Board:
     """From a file's path, or its parsed JSON. A fault is a ValueError that names the key."""
 
@@ -37,8 +34,8 @@ class Board:
         self.adopted: "list[Chip]" = []  # found in standby, and to be switched on
 
     def __repr__(self) -> str:
-        chips = "1 chip" if len(self.chips) == 1 else f"{len(self.chips)} chips"
-        return f"<Board {self.name}: {chips}, {len(self.panel)} channels>"
+        chips = ("chips", "chip")[len(self.chips) == 1]
+        return f"<Board {self.name}: {len(self.chips)} {chips}, {len(self.panel)} channels>"
 
     def start(self) -> None:
         """Open the buses and start the chips. One that is missing is left offline."""
@@ -49,7 +46,8 @@ class Board:
                 from .start import start
 
                 start(self)
-            if _ON_DEVICE:  # the objects that were built from these now stand for them
+            # The objects that were built from these now stand for them. The host has RAM to spare.
+            if sys.implementation.name == "micropython":
                 spent = self.description
                 spent.buses, spent.chips, spent.zones, spent.pins = [], [], [], {}
                 spent.curve = ""

@@ -41,7 +41,7 @@ def describe(values: object) -> Description:
     found.curve, found.deep = _curve(top["curve"]), top["deep"]
     found.brightness, found.budget_ma, found.fps = top["brightness"], top["budget_ma"], top["fps"]
     found.zones = [_zone(name, section) for name, section in top.named("zones")]
-    found.monitor = _monitor(top.inner("monitor"), pins, found.chips)
+    found.monitor = monitor(top.inner("monitor"), pins, found.chips)
     _controls(top, pins, found)
     found.safe_level = top["safe_level"]
     low, high = [500, 8388] if pins.rp2 else [1000, 60_000]
@@ -93,16 +93,16 @@ def _chips(section: Section, pins: Pins, found: Description) -> None:
             chip = Placed(driver=driver, address=address, bus=bus, r_iset=r_iset, en=en)
             chip.adopt, chip.settings = adopt, settings
             if bus.type == "i2c" and bus.hz > part.max_hz:
-                fault = f"{bus.hz} is too fast for {_label(chip)}, which takes at most "
+                fault = f"{bus.hz} is too fast for {label(chip)}, which takes at most "
                 raise error(("buses", bus.name, "hz"), fault + str(part.max_hz))
             for other in found.chips:
                 if other.address == address and other.bus is bus:
-                    fault = f"{_label(other)} has that address on {bus.name} already"
+                    fault = f"{label(other)} has that address on {bus.name} already"
                     raise section.error("address", fault)
             found.chips.append(chip)
 
 
-def _label(chip: Placed) -> str:
+def label(chip: Placed) -> str:
     part = chip.driver.part
     return part.name + "@" + part.label % chip.address
 
@@ -177,13 +177,13 @@ def _cue(section: Section, inputs: "dict[str, Input]") -> Cue:
     )
 
 
-def _monitor(section: Section, pins: Pins, chips: "list[Placed]") -> Monitoring:
+def monitor(section: Section, pins: Pins, chips: "list[Placed]") -> Monitoring:
     section.allow(keys.MONITOR)
     lines = [pins.claim(section, "pin", pin, False, "fault") for pin in flat(section["pin"])]
     for chip in chips if lines else ():
         for key, needed in sorted(chip.driver.part.fault_pin.items()):
             if chip.settings.get(key, needed) != needed:
-                raise section.error("pin", f"a fault pin needs {key} = {needed} on {_label(chip)}")
+                raise section.error("pin", f"a fault pin needs {key} = {needed} on {label(chip)}")
     return Monitoring(
         period_ms=section["period_ms"],
         pins=lines,

@@ -1,4 +1,8 @@
-"""The keys that a board file may have. The checks and `mpsled schema` both go by these tables."""
+"""The keys that a board file may have. The checks and `mpsled schema` both go by these tables.
+
+Keys that few files have stand in constant tuples or long texts, where they take no room in
+MicroPython's table of names.
+"""
 
 from micropython import const
 
@@ -104,14 +108,17 @@ BUSES = {
     "uartcan": {"id": Key("choice", REQUIRED, choices=(0, 1, 2)), "tx": PIN, "rx": PIN},
 }
 LINK = {
-    "baud": Key("scaled", 2_000_000),
-    "echo": Key("option", True),
-    "crc": Key("option", "msb"),
-    "reply_crc": Key("option", "fresh"),
-    "burst": Key("option", True),
-    "gap_us": Key("option", 2000),
-    "registers": Key("option", True),
+    name: Key("option", default)
+    for name, default in (
+        ("echo", True),
+        ("crc", "msb"),
+        ("reply_crc", "fresh"),
+        ("burst", True),
+        ("gap_us", 2000),
+        ("registers", True),
+    )
 }
+LINK["baud"] = Key("scaled", 2_000_000)
 
 # The values of "chip". Each also takes its driver's settings.
 CHIPS = tuple(sorted(DRIVERS))
@@ -123,36 +130,31 @@ CHIP = {
     "adopt": OFF,
 }
 
-ZONE = {
-    "channels": Key("nested", REQUIRED),
-    "order": OPTION,
-    "white": OPTION,
-    "kelvin": OPTION,
-    "curve": OPTION,
-    "reserve": OFF,
-    "backwards": OPTION,
-    "width": OPTION,
-    "serpentine": OPTION,
-    "vertical": OPTION,
-    "corner": OPTION,
-}
+ZONE = {"channels": Key("nested", REQUIRED), "reserve": OFF}
+ZONE.update(
+    (name, OPTION)
+    for name in "order white kelvin curve backwards width serpentine vertical corner".split()
+)
 
 # The values of "effect": the class in mpsled.effects, and its options.
 EFFECTS = {
-    "solid": ("Solid", "level color"),
-    "breathe": ("Breathe", "period_ms low level color"),
-    "blink": ("Blink", "on_ms off_ms times level color"),
-    "chase": ("Chase", "period_ms width tail level color"),
-    "comet": ("Comet", "period_ms tail level color"),
-    "turn_signal": ("TurnSignal", "sweep_ms hold_ms off_ms level color"),
-    "welcome": ("Welcome", "sweep_ms level color"),
-    "twinkle": ("Twinkle", "every_ms percent low level color seed"),
-    "rainbow": ("Rainbow", "period_ms degrees level"),
-    "keyframes": ("Keyframes", "frames repeat ease color"),
-    "text": ("Text", "text scroll step_ms scale level color"),
-    "fire": ("Fire", "rise_ms level color"),
-    "plasma": ("Plasma", "period_ms level color"),
-    "show": ("Show", "file address bits repeat"),
+    name: (kind, names)
+    for name, kind, names in (
+        ("solid", "Solid", "level color"),
+        ("breathe", "Breathe", "period_ms low level color"),
+        ("blink", "Blink", "on_ms off_ms times level color"),
+        ("chase", "Chase", "period_ms width tail level color"),
+        ("comet", "Comet", "period_ms tail level color"),
+        ("turn_signal", "TurnSignal", "sweep_ms hold_ms off_ms level color"),
+        ("welcome", "Welcome", "sweep_ms level color"),
+        ("twinkle", "Twinkle", "every_ms percent low level color seed"),
+        ("rainbow", "Rainbow", "period_ms degrees level"),
+        ("keyframes", "Keyframes", "frames repeat ease color"),
+        ("text", "Text", "text scroll step_ms scale level color"),
+        ("fire", "Fire", "rise_ms level color"),
+        ("plasma", "Plasma", "period_ms level color"),
+        ("show", "Show", "file address bits repeat"),
+    )
 }
 CUE = {
     "zone": Key("text"),

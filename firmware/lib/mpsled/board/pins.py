@@ -18,7 +18,7 @@ class Pins:
         self.mcu = mcu
         self.rp2 = mcu.startswith("rp2")
         self.taken: "dict[int, str]" = {}
-        self._shared: "dict[int, str]" = {}
+        self.shared: "dict[int, str]" = {}
         self._blocks: "dict[str, str]" = {}
 
     def claim(
@@ -38,8 +38,8 @@ class Pins:
             raise section.error(key, f"pin {pin} of the esp32 is input only")
         if pin not in self.taken:
             self.taken[pin] = name_of(section.path + (key,) if key else section.path)
-            self._shared[pin] = shared
-        elif not shared or shared != self._shared[pin]:
+            self.shared[pin] = shared
+        elif not shared or shared != self.shared[pin]:
             raise section.error(key, f"pin {pin} is already taken by {self.taken[pin]}")
         return pin
 
@@ -48,9 +48,9 @@ class Pins:
         mcu = MCUS[self.mcu]
         section.choose(key, block, range(mcu.i2c_blocks if kind == "i2c" else mcu.uarts))
         if kind != "i2c" and block == 0 and not self.rp2:
-            free = "1 or 2" if mcu.uarts > 2 else "1"
+            free = ("1", "1 or 2")[mcu.uarts > 2]
             raise section.error(key, f"UART 0 carries the {self.mcu}'s REPL: use {free}")
-        name = f"{kind} {block}"
+        name = kind + " " + str(block)
         if name in self._blocks:
             raise section.error(key, f"{name} is already taken by {self._blocks[name]}")
         self._blocks[name] = name_of(section.path)

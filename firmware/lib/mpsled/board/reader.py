@@ -18,7 +18,8 @@ MOST_DEPTH = const(32)
 
 _LONGEST_NUMBER = const(100)  # converting digits takes quadratic time
 _WORDS = {"true": True, "false": False, "null": None, "none": None}
-_ODD_SPACES = (b"\xc2\xa0", b"\xe2\x80\x8b", b"\xe2\x80\xaf", b"\xef\xbb\xbf")  # from web pages
+# From web pages.
+_ODD_SPACES = const((b"\xc2\xa0", b"\xe2\x80\x8b", b"\xe2\x80\xaf", b"\xef\xbb\xbf"))
 
 
 def check_size(size: int) -> None:
@@ -65,7 +66,7 @@ class Reader:
         self.utf8 = data.rstrip(b"\0\x1a")  # padding, and the end mark of some terminal programs
         self.places: "dict[int, dict[str | None, int]]" = {}
         self.doubt = ""
-        self._at = 0  # the end of the last token
+        self.at = 0  # the end of the last token
         self._colon = False  # among what was last skipped
         self.value = self._document()
 
@@ -77,7 +78,7 @@ class Reader:
         column = 1 + sum(1 for byte in before if byte >> 6 != 2)  # in characters
         return f"line {self.line(at)}, column {column}: {cause}"
 
-    def _error(self, at: int, cause: str) -> BoardError:
+    def error(self, at: int, cause: str) -> BoardError:
         return BoardError((self.doubt and self.doubt + "; then ") + self._say(at, cause))
 
     def _document(self) -> "dict[str, Any]":
@@ -86,15 +87,15 @@ class Reader:
         at = self._skip()
         if data[at : at + 1] != b"{":
             if at == len(data):
-                raise self._error(0, "the file is empty")
+                raise self.error(0, "the file is empty")
             if data[at] not in b"[]}":
                 self._scalar(at)  # which may know a better cause
-            raise self._error(at, "the file must be one object in braces")
+            raise self.error(at, "the file must be one object in braces")
         around: "list[tuple[Any, int, str | None, int]]" = []  # the four below, for outer levels
         inner: "Any" = {}
         opened, key, key_at = at, None, at
         self.places[id(inner)] = {None: at}
-        self._at, closed = at + 1, at
+        self.at, closed = at + 1, at
         while True:
             at = self._skip()
             if at == len(data):
@@ -108,17 +109,17 @@ class Reader:
                 if wants_key:
                     raise self._no_key(at, opened)
                 if len(around) + 1 == MOST_DEPTH:
-                    raise self._error(at, f"brackets may be nested at most {MOST_DEPTH} deep")
+                    raise self.error(at, f"brackets may be nested at most {MOST_DEPTH} deep")
                 around.append((inner, opened, key, key_at))
                 inner, opened, key = [], at, None
                 if byte == 0x7B:
                     inner = {}
                     self.places[id(inner)] = {None: at}
-                self._at = at + 1
+                self.at = at + 1
                 continue
             if byte in b"}]":
                 if key is not None:
-                    raise self._error(key_at, f'"{key[:40]}" has no value')
+                    raise self.error(key_at, f'"{key[:40]}" has no value')
                 self._close(at, opened, not around)
                 if not around:
                     return inner
@@ -139,7 +140,7 @@ class Reader:
 
     def _skip(self) -> int:
         """Where the next token starts: past spaces, commas, colons and comments."""
-        data, at = self.utf8, self._at
+        data, at = self.utf8, self.at
         end = len(data)
         self._colon = False
         while at < end:
@@ -154,7 +155,7 @@ class Reader:
             elif byte == 0x2F and data[at : at + 2] == b"/*":
                 close = data.find(b"*/", at + 2)
                 if close < 0:
-                    raise self._error(at, "this comment is never closed by */")
+                    raise self.error(at, "this comment is never closed by */")
                 at = close + 2
             elif byte > 0x7F and self._odd_space(at):
                 at += self._odd_space(at)
@@ -169,11 +170,11 @@ class Reader:
     def _scalar(self, at: int) -> "str | float | None":
         data = self.utf8
         if data[at] == 0x22:
-            return self._text(at)
+            return self.text(at)
         end, last = at, min(len(data), at + _LONGEST_NUMBER + 2)
         while end < last and 0x20 < data[end] < 0x7F and data[end] not in b',:"{}[]/':
             end += 1
-        self._at = end
+        self.at = end
         word = data[at:end].decode()
         if word.lower() in _WORDS:
             return _WORDS[word.lower()]
@@ -181,10 +182,10 @@ class Reader:
         if value is None:
             from .mistakes import about_word
 
-            raise self._error(at, about_word(word, data[end : end + 4]))
+            raise self.error(at, about_word(word, data[end : end + 4]))
         return value
 
-    def _text(self, at: int) -> str:
+    def text(self, at: int) -> str:
         data = self.utf8
         end = at
         while True:
@@ -200,8 +201,8 @@ class Reader:
         if end < 0 or b"\n" in raw and data[end + 1 : end + 2] not in b" \t\n,:}]/":
             from .mistakes import about_open_text
 
-            raise self._error(at, about_open_text(raw))
-        self._at = end + 1
+            raise self.error(at, about_open_text(raw))
+        self.at = end + 1
         try:
             if b"\\" in raw:
                 from .unicode import unescape
@@ -209,7 +210,7 @@ class Reader:
                 raw = unescape(raw)
             return raw.decode()
         except UnicodeError:
-            raise self._error(at, "the file is neither UTF-8 nor UTF-16: save it as UTF-8")
+            raise self.error(at, "the file is neither UTF-8 nor UTF-16: save it as UTF-8")
 
     def _store(self, members: "dict[str, Any]", key: str, at: int, value: object) -> None:
         places = self.places[id(members)]
@@ -217,19 +218,19 @@ class Reader:
             first = members[key]
             if first != value or isinstance(first, bool) != isinstance(value, bool):
                 line = self.line(places[key])
-                raise self._error(at, f'"{key[:40]}" repeats the key of line {line}: keep one')
+                raise self.error(at, f'"{key[:40]}" repeats the key of line {line}: keep one')
         members[key] = value
         places[key] = at
 
     def _close(self, at: int, opened: int, last: bool) -> None:
-        self._at = at + 1
+        self.at = at + 1
         if not self.doubt and self.utf8[at] != self.utf8[opened] + 2:  # as in ASCII they pair
-            self.doubt = self._say(at, f"this {chr(self.utf8[at])} closes {self._name(opened)}")
+            self.doubt = self._say(at, f"this {chr(self.utf8[at])} closes {self.name(opened)}")
         if last and self._skip() < len(self.utf8):
             cause = f"more follows, but line {self.line(at)} has closed the file's object"
-            raise self._error(self._skip(), cause + ": is a bracket too many?")
+            raise self.error(self._skip(), cause + ": is a bracket too many?")
 
-    def _name(self, opened: int) -> str:
+    def name(self, opened: int) -> str:
         return f"the {chr(self.utf8[opened])} of line {self.line(opened)}"
 
     def _no_key(self, at: int, opened: int) -> BoardError:
@@ -239,26 +240,26 @@ class Reader:
                 "as 1500 or 1.5, and several of them in square brackets"
             )
         else:
-            cause = f"a key in quotes should stand here, or {self._name(opened)} is not closed"
-        return self._error(at, cause)
+            cause = f"a key in quotes should stand here, or {self.name(opened)} is not closed"
+        return self.error(at, cause)
 
-    def _stray_colon(self, inner: "Any", opened: int, following: int) -> None:
+    def _stray_colon(self, inner: "Any", opened: int, byte: int) -> None:
         """A colon after a value. It may stand for a comma, or show that the value is a key."""
         in_list = isinstance(inner, list)
-        if in_list and type(inner[-1]) is int and following in b"0123456789":
-            raise self._error(self._at, 'a colon between numbers: use a comma, or a range as "0-5"')
+        if in_list and type(inner[-1]) is int and byte in b"0123456789":
+            raise self.error(self.at, 'a colon between numbers: use a comma, or a range as "0-5"')
         if self.doubt:
             return
         if in_list:
-            cause = f"a key inside {self._name(opened)}, which is not closed or should be a " + "{"
-            self.doubt = self._say(self._at, cause)
+            cause = f"a key inside {self.name(opened)}, which is not closed or should be a " + "{"
+            self.doubt = self._say(self.at, cause)
         else:
             last = max(self.places[id(inner)].values())
             self.doubt = self._say(last, "this key seems to lack its value, or its braces")
 
     def _cut_short(self, opened: int, closed: int, within: bool) -> None:
         """The text ends early. Only the very last brace may be missing, from a finished line."""
-        rest = self.utf8[self._at :]
+        rest = self.utf8[self.at :]
         if within or self.doubt or b"," in rest or b"\n" not in rest:
-            raise self._error(self._at, f"the file ends, but {self._name(opened)} is not closed")
+            raise self.error(self.at, f"the file ends, but {self.name(opened)} is not closed")
         self.doubt = self._say(closed, "a closing brace is missing, here or further on")

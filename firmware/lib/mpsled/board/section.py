@@ -48,7 +48,7 @@ def plain(value: "Any", depth: int = 2) -> "Any":
     return int(value) if isinstance(value, float) and abs(value) < 1e9 and value % 1 == 0 else value
 
 
-def _scaled(value: "Any") -> "Any":
+def scaled(value: "Any") -> "Any":
     """Also "24k", "4k7" and "1.5M". A small m would be milli."""
     if isinstance(value, str) and len(value) < 20:
         for letter, zeros in (("k", 3), ("K", 3), ("M", 6)):
@@ -71,7 +71,7 @@ def flat(value: "Any") -> "list[Any]":
         items = [item for row in rows for item in row]
     for i, item in enumerate(items):
         if isinstance(item, str):
-            for dash in "\u2010\u2011\u2012\u2013\u2014\u2212":
+            for dash in ("\u2010", "\u2011", "\u2012", "\u2013", "\u2014", "\u2212"):
                 items[i] = item = item.replace(dash, "-")
         elif isinstance(item, float):
             items[i] = plain(item)
@@ -87,7 +87,7 @@ class Section:
             raise error(path, "must be an object in braces, not " + found)
         self.path = path
         self.members = members
-        self._table: "dict[str, Key]" = {}
+        self.table: "dict[str, Key]" = {}
 
     def error(self, key: str, message: str) -> "BoardError":
         """With no key, the message is to name it."""
@@ -108,7 +108,7 @@ class Section:
 
     def first(self, key: str, rule: Key) -> "Any":
         """The value of a key on which it depends what other keys there may be."""
-        self._table[key] = rule
+        self.table[key] = rule
         return self[key]
 
     def which(self, key: str, choices: "Collection[str]") -> str:
@@ -117,25 +117,25 @@ class Section:
     def allow(self, *tables: "dict[str, Key]") -> None:
         """Refuse any key but those of these tables."""
         for table in tables:
-            self._table.update(table)
+            self.table.update(table)
         for key in self.names():
-            if key not in self._table:
+            if key not in self.table:
                 from .mistakes import unknown
 
-                raise self.error(key, unknown("key", key, list(self._table) + ["comment"]))
+                raise self.error(key, unknown("key", key, list(self.table) + ["comment"]))
 
     def names(self) -> "list[str]":
         """Sorted, since each Python keeps a dict in another order."""
         return sorted(str(key) for key in self.members if key != "comment")
 
     def __getitem__(self, key: str) -> "Any":
-        rule, value = self._table[key], self.members.get(key)
+        rule, value = self.table[key], self.members.get(key)
         if value is None:
             if rule.default is REQUIRED:
                 raise self._missing(key)
             return rule.default
         if rule.kind == "whole":
-            value = _scaled(value) if key == "hz" else plain(value)
+            value = scaled(value) if key == "hz" else plain(value)
             return self.call(key, whole, key, value, rule.low, rule.high)
         if rule.kind == "number":
             return self.call(key, number, key, plain(value), rule.low, rule.high)
@@ -144,14 +144,14 @@ class Section:
         if rule.kind == "text" and not isinstance(value, str):
             raise self.error(key, f"must be a text in quotes, not {value!r}")
         if rule.kind == "scaled":
-            return _scaled(value)
+            return scaled(value)
         return plain(value) if rule.kind == "option" else value
 
     def _missing(self, key: str) -> "BoardError":
         from .mistakes import nearest, unknown
 
         for name in self.names():
-            if name not in self._table and nearest(name, (key,)):
+            if name not in self.table and nearest(name, (key,)):
                 return self.error(name, unknown("key", name, [key]))
         return self.error(key, "is missing")
 

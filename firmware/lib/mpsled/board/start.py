@@ -6,7 +6,7 @@ from micropython import const
 
 import mpsled
 
-from ..chips.enable import start_all
+from ..chips import start as chips
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -17,16 +17,28 @@ if TYPE_CHECKING:
 
 def start(board: "Board") -> None:
     board.buses = {bus.name: _open(bus, board.mcu) for bus in board.description.buses}
-    wiring = [
-        (chip, board.buses[at.bus.name], None if at.en is None else Pin(at.en), at.adopt)
-        for chip, at in zip(board.chips, board.description.chips)
-    ]
-    start_all(wiring)
+    placed = list(zip(board.chips, board.description.chips))
+    for chip, at in placed:
+        chip.state.link.open(board.buses[at.bus.name])
+    # Every chip is darkened before any is set up: first those that are awake, then pin by pin.
+    awake = [chip.state for chip, at in placed if at.en is None and not at.adopt]
+    for state in sorted(awake, key=lambda state: not state.part.wakes_lit):
+        try:
+            state.darken()
+        except OSError:
+            pass  # the start that follows tries again
+    wiring = [(chip.state, Pin(at.en)) for chip, at in placed if at.en is not None]
+    if wiring:
+        from ..chips.enable import wake_all
+
+        wake_all(wiring, [chip.state for chip, at in placed if at.adopt])
+    for chip, at in placed:
+        chips.start(chip.state, at.adopt, False)
     # One that can choose standby by itself, as an MP3320A can, may have had its reasons.
     board.adopted = [
         chip
-        for chip, _, _, adopt in wiring
-        if adopt and not chip.state.is_on() and "standby" not in chip.settings().values()
+        for chip, at in placed
+        if at.adopt and not chip.state.is_on() and "standby" not in chip.settings().values()
     ]
 
 

@@ -2,26 +2,24 @@
 
 import errno
 
+from micropython import const
+
 HINTS = {
     "no ACK": "check power, EN, the address resistor and the pull-ups",
     "byte refused": "check for noise, weak pull-ups or a clock that is too fast",
     "timeout": "SCL or SDA is held low or has no pull-up, or the I2C timeout is too short",
 }
-_TIMEOUTS = (110, 116)  # ETIMEDOUT on rp2 and on esp32
+_TIMEOUTS = const((110, 116))  # ETIMEDOUT on rp2 and on esp32
 
 
 class BusError(OSError):
     """An exchange failed on every try. `cause` says how; `chip` is the driver, or None."""
 
     def __init__(
-        self, chip: object, address: "int | None", cause: str, hint: str = "", who: str = ""
+        self, chip: object, address: "int | None", cause: str, hint: str = "", name: str = ""
     ) -> None:
-        if chip is not None:
-            who = who or str(chip)
-        else:
-            who = "broadcast" if address is None else f"MPQ7225@{address}"
         hint = hint or HINTS.get(cause, "")
-        super().__init__(f"{who}: {cause} ({hint})")
+        super().__init__(f"{name or chip}: {cause} ({hint})")
         self.chip = chip
         self.address = address
         self.cause, self.hint = cause, hint

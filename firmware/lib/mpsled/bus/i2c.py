@@ -62,7 +62,7 @@ def _read_in_one_call(link: "I2CLink", count: int) -> bool:
     return True
 
 
-def _passes(link: "I2CLink", size: int) -> bool:
+def passes(link: "I2CLink", size: int) -> bool:
     try:
         return link.step(link, size)
     except OSError:
@@ -120,13 +120,13 @@ class I2CLink(Link):
         self.stumbled = 0
         passed = False
         while spare and not passed:
-            passed = _passes(self, size)
-            self._ended(size)
+            passed = passes(self, size)
+            self.ended(size)
             spare -= 1
         if not passed:
             self._last_try(step, size)
 
-    def _ended(self, size: int) -> None:
+    def ended(self, size: int) -> None:
         if size == 2 and self.step is _write:
             self.owner.wrote(buffer[0], buffer[1])
 
@@ -139,7 +139,7 @@ class I2CLink(Link):
         except OSError as caught:
             error = caught
         finally:
-            self._ended(size)
+            self.ended(size)
         from .errors import i2c_cause
 
         cause = i2c_cause(error)

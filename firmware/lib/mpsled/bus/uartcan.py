@@ -222,7 +222,9 @@ class Port:
         cause, hint = FAILURES[outcome].split(": ")
         if link:
             raise link.fail(cause, hint)
-        raise BusError(None, None if head & BROADCAST else head >> 4, cause, hint)
+        if head & BROADCAST:
+            raise BusError(None, None, cause, hint, "broadcast")
+        raise BusError(None, head >> 4, cause, hint, f"MPQ7225@{head >> 4}")
 
 
 class UartLink(Link):

@@ -63,7 +63,7 @@ class Chip:
 
     @classmethod
     def unwired(cls, address: int, r_iset: "float | None", settings: "dict[str, object]") -> "Self":
-        """A driver that gets its bus from start_all()."""
+        """A driver that gets its bus when its board starts."""
         return cls(_NO_BUS, address, r_iset, **settings)  # type: ignore[arg-type]
 
     def __len__(self) -> int:
@@ -81,9 +81,9 @@ class Chip:
         return str(self.state)
 
     def __repr__(self) -> str:
-        from .report import summary
+        from .report import describe
 
-        return summary(self.state)
+        return describe(self.state)
 
     @property
     def online(self) -> bool:

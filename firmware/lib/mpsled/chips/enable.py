@@ -1,4 +1,4 @@
-"""Starts chips in the order that keeps them dark, and works the enable pins that they may share.
+"""Works the enable pins, which chips may share.
 
 Some chips wake at full current. So a pin that we raised stays high only if a chip on it answers.
 """
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
     from machine import Pin
 
-    from .chip import Chip
     from .state import State
 
 _PATIENCE_US = const(30_000)  # from the rise, for a chip that is slower than assumed
@@ -70,45 +69,21 @@ def start_on(pin: "Pin", state: "State", adopt: bool, required: bool) -> None:
         raise
 
 
-def start_all(wiring: "Sequence[tuple[Chip, object, Pin | None, bool]]") -> None:
-    """Darken every chip, and then set each up. `wiring` has chip, bus, enable pin and adopt.
-
-    The chips that are awake are darkened first, and then the others pin by pin.
-    """
-    for chip, bus, pin, _ in wiring:
-        chip.state.link.open(bus)
-        if pin is not None:
-            add(line_of(pin), chip.state)
-    states = [each[0].state for each in wiring]
-    keep = [chip.state for chip, _, _, adopt in wiring if adopt]
-    _darken([state for state in states if not state.line and state not in keep])
+def wake_all(wiring: "Sequence[tuple[State, Pin]]", keep: "list[State]") -> None:
+    """Raise a board's enable pins one by one, and darken their chips but those to keep."""
+    for state, pin in wiring:
+        add(line_of(pin), state)
     woken = []
-    for state in states:
-        if state.line and state.line not in woken:
-            woken.append(state.line)
-            _wake(state.line, [other for other in states if other.line is state.line], keep)
-    for state in states:
-        start(state, state in keep, False)
-
-
-def _darken(states: "list[State]") -> None:
-    for state in sorted(states, key=_urgency):
-        try:
-            _standby(state)
-        except OSError:
-            pass  # the start that follows tries again
-
-
-def _standby(state: "State") -> None:
-    """At once, ahead of a start that is pending."""
-    part = state.part
-    state.write(part.control, state.wanted(part.control) & ~(part.enable_bit | part.dark_bits))
+    for _, pin in wiring:
+        line = line_of(pin)
+        if line not in woken:
+            woken.append(line)
+            _wake(line, [state for state, _ in wiring if state.line is line], keep)
 
 
 def _urgency(state: "State") -> "tuple[bool, int]":
     """Chips that wake lit come first, each as soon as it is awake."""
-    part = state.part
-    return not part.power_on[part.control] & part.enable_bit, part.wake_us
+    return not state.part.wakes_lit, state.part.wake_us
 
 
 def add(line: Line, state: "State") -> None:
@@ -155,7 +130,12 @@ def _wake(
                 waiting.append(state)
                 sleep_us(50)
         if answered:  # a missing chip may have used up the time
-            _darken([state for state in waiting if state not in keep])
+            for state in waiting:
+                try:
+                    if state not in keep:
+                        state.darken()
+                except OSError:
+                    pass  # the start that follows tries again
             rose = False
     finally:
         if rose:  # nobody has answered, or Ctrl-C has cut in
@@ -213,7 +193,7 @@ def _greet(line: Line, state: "State", keep: bool) -> bool:
         if keep:
             link.read(0, 1)
         else:
-            _standby(state)
+            state.darken()
         online = True
     except BusError as error:
         line.cause = error.cause, error.hint

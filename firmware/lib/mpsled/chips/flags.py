@@ -30,7 +30,7 @@ _SEEN = const(12)  # in this period
 _ACTIVE = const(15)  # reported, and not known to have ended
 
 values = array("H", bytes(20))  # what any chip's read() has last got
-_found = array("H", bytes(6))
+found = array("H", bytes(6))
 
 
 def of(state: "State") -> "Flags":
@@ -39,7 +39,7 @@ def of(state: "State") -> "Flags":
     return state.flags
 
 
-def _copy(got: "Sequence[int]", count: int, at: int) -> None:
+def copy(got: "Sequence[int]", count: int, at: int) -> None:
     for i in range(count):
         values[at + i] = got[i]
 
@@ -143,26 +143,26 @@ class Flags:
         """Record the flags among registers that another has read, or None if the reply was lost."""
         flagged = self.state.part.flagged >> register & (1 << count) - 1
         if got is not None:
-            _copy(got, count, 0)
-            self._scan(register, 0, flagged)
+            copy(got, count, 0)
+            self.scan(register, 0, flagged)
         elif flagged:
-            self._note(OTHER, UNREAD)
+            self.note(OTHER, UNREAD)
 
     def end_read(self) -> int:
         """The state calls this if a read fails. Return the flag registers that it covered."""
         exposed, self._exposed = self._exposed, 0
         if exposed and self.state.link.lost:
-            self._note(OTHER, UNREAD)
+            self.note(OTHER, UNREAD)
         return exposed
 
     def _read(self, register: int, count: int, at: int) -> None:
         self._exposed = self.state.part.flagged >> register & (1 << count) - 1
         self.state.link.lost = False
-        _copy(self.state.link.read(register, count), count, at)
+        copy(self.state.link.read(register, count), count, at)
         if self._exposed:
-            self._scan(register, at, self.end_read())
+            self.scan(register, at, self.end_read())
 
-    def _scan(self, register: int, at: int, flagged: int) -> None:
+    def scan(self, register: int, at: int, flagged: int) -> None:
         while flagged:
             if flagged & 1 and values[at] & self.state.part.flag_bits[register]:
                 self._take(register, values[at])
@@ -177,17 +177,17 @@ class Flags:
             try:
                 state.link.read(0, 1)
             except OSError:
-                self._note(OTHER, UNREAD)
+                self.note(OTHER, UNREAD)
                 raise
-        _found[OPEN] = _found[SHORT] = _found[OTHER] = 0
-        state.decode_flags(register, value, _found)
-        if _found[OPEN]:
-            _found[OPEN] &= self.enabled()
+        found[OPEN] = found[SHORT] = found[OTHER] = 0
+        state.decode_flags(register, value, found)
+        if found[OPEN]:
+            found[OPEN] &= self.enabled()
         for word in range(3):
-            if _found[word]:
-                self._note(word, _found[word])
+            if found[word]:
+                self.note(word, found[word])
 
-    def _note(self, word: int, bits: int) -> None:
+    def note(self, word: int, bits: int) -> None:
         self.state.flagged(word, bits)
         self._sets[_NEW + word] |= bits & ~self._sets[_ECHO + word]
         self._sets[_FRESH + word] |= bits

@@ -89,6 +89,10 @@ class Part:
         """The lowest and the highest, for a part with an ISET pin."""
         return (self.ma_kohm * 1000 // self.max_ma, self.ma_kohm * 200) if self.ma_kohm else None
 
+    @property
+    def wakes_lit(self) -> bool:
+        return bool(self.power_on[self.control] & self.enable_bit)
+
     def setting(self, name: str, regs: "Sequence[int]") -> object:
         """Which of its choices these settings registers hold."""
         register, shift, values = self.choices[name]

@@ -62,7 +62,7 @@ def settings(state: "State") -> Report:
     return found
 
 
-def summary(state: "State") -> str:
+def describe(state: "State") -> str:
     power = "on" if state.is_on() else "standby"
     duties = " ".join(str(duty) for duty in state.buffered)
     return f"<{state} {power if state.link.online else 'offline'}, duties {duties}>"

@@ -145,9 +145,9 @@ class State:
 
     # Changes. None of them sends.
 
-    def take(self, duties: "array[int]", first: int) -> int:
-        """Make duties from `first` on the frame. Nonzero if anything is left to send."""
-        changed = commit(duties, first, self.buffered, self.shown, len(self.shown))
+    def take(self, values: "array[int]", first: int) -> int:
+        """Make the values from `first` on the frame. Nonzero if anything is left to send."""
+        changed = commit(values, first, self.buffered, self.shown, len(self.shown))
         if changed and self.deep:
             self.deep.follow(changed)
         return self.doubt(changed)
@@ -217,6 +217,11 @@ class State:
         if self.link.online:
             self.shortcut = self.ready
 
+    def darken(self) -> None:
+        """Go to standby at once, ahead of a start that is pending."""
+        part = self.part
+        self.write(part.control, self.wanted(part.control) & ~(part.enable_bit | part.dark_bits))
+
     def write(self, register: int, value: int) -> None:
         self.link.write(register, value)
         self.given[register] = value
@@ -238,7 +243,7 @@ class State:
         # A reset leaves full duty loaded. With no watcher, nothing else has looked for one.
         blind = not self.watcher and self.is_on() and (dark or self.is_pending(part.control))
         if self.pending & _START or blind and self.may_be_reset():
-            self._begin_start()
+            self._start()
         elif dark:
             self._standby(0)
         for register in part.enables:
@@ -255,7 +260,7 @@ class State:
             self._send_register(register)
         self.pending = 0
 
-    def _begin_start(self) -> None:
+    def _start(self) -> None:
         self.pending |= _START
         if not self.link.bus:
             raise ValueError(f"{self} has no bus yet: call its board's start()")

@@ -32,7 +32,7 @@ class Watchdog:
 
     def __init__(self, timeout_ms: int, mcu: str) -> None:
         self._dog = machine.WDT(timeout=timeout_ms)
-        self._mcu = mcu
+        self.mcu = mcu
         self._fed = False
 
     def feed(self) -> None:
@@ -55,8 +55,8 @@ class Watchdog:
     def _start(self, callback: "Callable[[object], None]") -> None:
         self.stop_timer()
         # An ESP32's last timer is the least likely to be the program's.
-        number = -1 if self._mcu.startswith("rp2") else 3
-        if self._mcu == "esp32c3":  # its second is number 2 in v1.23, and number 1 since
+        number = -1 if self.mcu.startswith("rp2") else 3
+        if self.mcu == "esp32c3":  # its second is number 2 in v1.23, and number 1 since
             try:
                 number = 1 if machine.Timer(2) is machine.Timer(0) else 2
             except ValueError:

@@ -58,11 +58,6 @@ def _is_due(watch: Watch, count: int, due: bool) -> bool:
     return watch.wait <= 0
 
 
-def _is_suspect(watch: Watch) -> bool:
-    suspect, watch.suspect = watch.suspect, False
-    return suspect and not watch.offline
-
-
 def _attempt(watch: Watch, step: "Step") -> "bool | None":
     """False if the step has failed."""
     try:
@@ -229,7 +224,11 @@ class FaultMonitor:
             hold = _HOLD_US
             busy = share = 0
             for watch in self.watches:
-                if not (_is_due(watch, 1, not half) if by_clock else _is_suspect(watch)):
+                if by_clock:
+                    wanted = _is_due(watch, 1, not half)
+                else:
+                    wanted, watch.suspect = watch.suspect and not watch.offline, False
+                if not wanted:
                     continue
                 for step in watch.steps if by_clock else _LOOK:
                     if ticks_diff(ticks_us(), since) >= (share or hold):
@@ -301,7 +300,7 @@ class FaultMonitor:
             try:
                 self.on_event(event)
             except Exception as error:
-                print("mpsled: on_event raised", repr(error), "for", event)
+                print(f"mpsled: on_event raised {error!r} for {event}")
         queue = self._queue
         queue.append(event)
         if len(queue) > self._queue_size:

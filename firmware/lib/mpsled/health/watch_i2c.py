@@ -35,8 +35,8 @@ class I2CWatch(Watch):
         # The last reply that had the right settings, and with them the flags, if those follow.
         size = len(part.writable)
         self.clean = bytearray(size + part.flags_count if part.flags_at == size else size)
-        self._clean_edits = self.edits = -1  # the state's count, for that and for `_wary`
-        self._turn = False
+        self._checked = self.edits = -1  # the state's count, for that and for `_wary`
+        self.turn = False
         self._choose_witness()
 
     def after_send(self) -> None:
@@ -50,47 +50,47 @@ class I2CWatch(Watch):
     def glance(self) -> None:
         """At the settings, and the flags that follow them."""
         state = self.state
-        quiet = state.shortcut and self._clean_edits == state.edits and not self.flags.stirring
-        self._well = quiet and _try(self, _is_clean)
+        quiet = state.shortcut and self._checked == state.edits and not self.flags.stirring
+        self.all_well = quiet and _attempt(self, _is_clean)
 
     def glance_on(self) -> "bool | None":
         """At the rest. True if all is well."""
-        if not (self._well and self.state.shortcut and _try(self, I2CWatch.looks_right)):
+        if not (self.all_well and self.state.shortcut and _attempt(self, I2CWatch.looks_right)):
             return None
         if self.part.flags_at >= len(self.clean):
             self.check_flags()
-        self._turn = not self._turn
+        self.turn = not self.turn
         return True
 
     def looks_right(self) -> bool:
         """What check_witness() and read_back() would read in this turn."""
-        if not (self._wary or self._turn):
+        if not (self._wary or self.turn):
             self._choose_witness()
-        if (self._wary or not self._turn) and self._witness:
-            if not _holds(self.state, self._witness, 1):
+        if (self._wary or not self.turn) and self.witness:
+            if not _holds(self.state, self.witness, 1):
                 return False
-        if self._wary or self._turn:
+        if self._wary or self.turn:
             if not _holds(self.state, self.next, _READ_BACK):
                 return False
-            self._go_on()
+            self.advance()
         return True
 
     def check_witness(self) -> None:
         """Each period if the watch is wary; else it takes turns with read_back()."""
-        self._turn = not self._turn
-        if self._wary or self._turn:
+        self.turn = not self.turn
+        if self._wary or self.turn:
             self._choose_witness()
-            if self._witness:
-                self._mend(self._witness, 1)
+            if self.witness:
+                self._mend(self.witness, 1)
 
     def read_back(self) -> None:
         """Compare the next few channel registers with what is wanted."""
-        if self._wary or not self._turn:
+        if self._wary or not self.turn:
             first = self.next
-            self._go_on()
+            self.advance()
             self._mend(first, _READ_BACK)
 
-    def _go_on(self) -> None:
+    def advance(self) -> None:
         last = len(self.part.kinds) - _READ_BACK
         if self.next == last:
             self.next = self.part.code_register
@@ -104,20 +104,17 @@ class I2CWatch(Watch):
         if self.state.settled() and self.state.link.burst_read:
             for register in range(len(self.state.regs)):
                 self.clean[register] = values[register] & ~self.part.flag_bits.get(register, 0)
-            self._clean_edits = self.state.edits
+            self._checked = self.state.edits
 
     def _witness_is_reset(self) -> bool:
-        register = self._witness
+        register = self.witness
         if not (self._wary and register):
             return False
-        if self.lapsed and self._is_wanted_as_reset(register):
+        values[0] = self.part.after_reset[self.part.kinds[register]]
+        if self.lapsed and not _differ(self.state, register, 1, values):
             # A frame that failed may have got that far, so it takes all the others to tell.
             return _first_changed(self.state) > 0 and self._all_are_reset()
         return self._is_reset(register)
-
-    def _is_wanted_as_reset(self, register: int) -> bool:
-        values[0] = self.part.after_reset[self.part.kinds[register]]
-        return not _differ(self.state, register, 1, values)
 
     def _all_are_reset(self) -> bool:
         for register in range(self.part.code_register, len(self.part.kinds)):
@@ -136,7 +133,7 @@ class I2CWatch(Watch):
             self.edits = state.edits
             self._wary = not _settings_show_a_reset(state)
         state.guard = self if self._wary or self.lapsed or self._before else None
-        self._witness = register = _first_changed(state)
+        self.witness = register = _first_changed(state)
         power_on = self.part.after_reset[self.part.kinds[register]] if register else 0xFF
         state.witness = power_on << 8 | register if self._wary else 0
 
@@ -151,7 +148,7 @@ _STEPS = (
 )
 
 
-def _try(watch: I2CWatch, step: "Callable[[I2CWatch], bool]") -> bool:
+def _attempt(watch: I2CWatch, step: "Callable[[I2CWatch], bool]") -> bool:
     """Apart, since a function that catches errors has room for few locals."""
     try:
         return step(watch)
@@ -216,7 +213,7 @@ def _first_changed(state: "I2CState") -> int:
 
 def _settings_show_a_reset(state: "I2CState") -> bool:
     part = state.part
-    if not part.power_on[part.control] & part.enable_bit:
+    if not part.wakes_lit:
         # The rest is in doubt on an MPQ3324, and the factory can change an MP3320A's.
         return state.is_on()
     for register in range(len(state.regs)):

@@ -37,7 +37,7 @@ class Budget:
             self._weigh(n)
             for i, duty in enumerate(chip.state.shown, group.firsts[n]):  # lit by any means
                 out[i] = duty * (group.full[n] // chip.max_duty)
-        self._earlier = out[:]  # the frame before the one in `out`
+        self._before = out[:]  # the frame before the one in `out`
         self.reserved = self.others = array("H")
         self.reserve()
 
@@ -56,7 +56,7 @@ class Budget:
             self.allowed, self._charging = self.limit, False
             for n in range(len(self.states)):
                 self._follow(n)
-        self.out, self._earlier = self._earlier, self.out
+        self.out, self._before = self._before, self.out
         return self.out
 
     def fit(self) -> None:
@@ -116,18 +116,18 @@ class Budget:
         """At very low duties rounding down loses much, so give channels a step back."""
         for i in where:
             step = self._load(i, 1)
-            if self.canvas.levels[i] and step <= spare and self.out[i] < self._top(i):
+            if self.canvas.levels[i] and step <= spare and self.out[i] < self.top(i):
                 self.out[i] += 1
                 spare -= step
 
-    def _top(self, i: int) -> int:
+    def top(self, i: int) -> int:
         """A channel's value at level 255, as the render kernel rounds it."""
         return (4095 * self.canvas.span[i] >> self.canvas.shift - 5) + 1 >> 1
 
     def _peak(self, where: "array[int]") -> int:
         load = 0
         for i in where:
-            load += self._load(i, self._top(i))
+            load += self._load(i, self.top(i))
         return load
 
     def _load(self, i: int, value: int) -> int:
@@ -139,7 +139,7 @@ class Budget:
         """A chip that failed shows the last frame, the one before, or a mix of them."""
         load, first = 0, self.canvas.group.firsts[n]
         for i in range(first, first + len(self.states[n].shown)):
-            load += self._load(i, max(self.out[i], self._earlier[i]))
+            load += self._load(i, max(self.out[i], self._before[i]))
         return load
 
     def _follow(self, n: int) -> None:

@@ -44,7 +44,7 @@ def table(curve: "Curve") -> "array[int]":
         if type(point) not in (int, float):
             raise refuse(f"curve[{level}]", point, "a number")
         if level == 0 and point != 0:
-            raise refuse("curve[0]", point, "0")
+            raise refuse(f"curve[{level}]", point, "0")
         if level and not (0 < point < 1e30 and point >= points[level - 1]):
             raise refuse(f"curve[{level}]", point, "above 0, and no less than the one before")
     return array("H", [int(point * _FULL // points[255]) for point in points[:255]] + [_FULL])

@@ -104,14 +104,14 @@ class Mixer:
         self.whole = whole = Zone(canvas, "all", range(canvas.count), 0)
         self._base, self._claims = whole.room(), array("H", whole.channels)
         self._seen = canvas.cells  # the light that a change moves from
-        self._sources = 0  # a bit for the note of each effect that a fade starts from
+        self.sources = 0  # a bit for the note of each effect that a fade starts from
         self._notes = 0  # likewise for those that are taken
-        self._changed = self._based = self._busy = self._fresh = self._again = False
+        self._changed = self._based = self.busy = self.fresh = self.again = False
         self._hook = self._before_show  # kept, as a bound method allocates
 
     def spare(self, zone: Zone, priority: float) -> Track:
         """A track to begin() and add(). Only those above priority 0 are used again."""
-        if self._busy or not priority:  # a frame that is being drawn keeps its own list
+        if self.busy or not priority:  # a frame that is being drawn keeps its own list
             self.tracks = [old for old in self.tracks if old.state or old.priority]
         for old in self.tracks:
             if priority and old.zone is zone and not old.state:
@@ -124,7 +124,7 @@ class Mixer:
         while at and self.tracks[at - 1].priority > new.priority:
             at -= 1
         self.tracks.insert(at, new)
-        self._changed, self._fresh = True, False
+        self._changed, self.fresh = True, False
         if new.priority or new.brighter:
             self.whole.canvas.cover = self._hook
         if new.brighter and self._seen is self.whole.canvas.cells:
@@ -132,14 +132,14 @@ class Mixer:
 
     def end(self, track: Track, fade_ms: int) -> None:
         """One that nobody has seen, or whose effect has raised, is simply gone."""
-        track.state = _ENDED if track.shown or self._busy and track.state != _NEW else _SPARE
+        track.state = _ENDED if track.shown or self.busy and track.state != _NEW else _SPARE
         track.out_ms = track.fade_ms if fade_ms < 0 else fade_ms
         self._changed = True
 
     def release(self, track: Track) -> None:
         """One of priority 0 has kept nothing from beneath it, so it leaves darkness."""
         if not track.priority and not track.brighter:
-            self._lift()
+            self.lift()
             track.zone.flood(0, None)
             for other in self.tracks:
                 other.in_base = False
@@ -151,12 +151,12 @@ class Mixer:
 
     def stop(self, track: Track) -> None:
         """End it at once. One of priority 0 leaves its light in the base."""
-        self._lift()
+        self.lift()
         if track.state == _LEAVING:
             track.state = _SPARE
             return
         if track.shown and track.playing() and not track.priority:
-            if not track.in_base and not self._busy:
+            if not track.in_base and not self.busy:
                 self._draw(track)
             track.in_base = track.finished = True
             track.fade_ms, track.start = 0, None
@@ -164,41 +164,41 @@ class Mixer:
 
     def draw(self, step_ms: int) -> None:
         """Move on in time, and draw a frame on the canvas."""
-        self._sources = 0
+        self.sources = 0
         for track in self.tracks:
             if track.state:
                 if track.advance(step_ms) and track.playing():
                     self.release(track)
                 if track.sources and track.fading():
-                    self._sources |= track.sources
+                    self.sources |= track.sources
         self._compose(False)
-        if self._again:  # what has just finished gives way in this frame
+        if self.again:  # what has just finished gives way in this frame
             self._compose(False)
-        self._fresh = True
+        self.fresh = True
 
     def _before_show(self) -> None:
         """What a program has set by hand, and shows by itself, goes beneath the tracks too."""
-        if not self._fresh and not self._busy:
+        if not self.fresh and not self.busy:
             self.draw(0) if self._changed else self._compose(True)
-        self._fresh = False
+        self.fresh = False
 
     def _compose(self, over_base: bool) -> None:
         if self._based:
-            self._lift()
-        self._busy, self._again = True, False
+            self.lift()
+        self.busy, self.again = True, False
         try:
             if self._changed:
-                self._settle(self.tracks)
+                self.settle(self.tracks)
             self._paint(over_base)
         finally:
-            self._busy = False
+            self.busy = False
             if self._based:
                 stamp(self.whole, _SHOWN)
 
-    def _lift(self) -> None:
+    def lift(self) -> None:
         """Leave the canvas as the base, with what a program has set since the frame."""
-        self._fresh = False
-        if self._based and not self._busy:
+        self.fresh = False
+        if self._based and not self.busy:
             lift(self._base, self.whole, False)
             self._based = False
 
@@ -208,38 +208,38 @@ class Mixer:
             self._based = True
 
     def _paint(self, over_base: bool) -> None:
-        if self._sources:
+        if self.sources:
             self._draw_replaced()
             self._based = False
         for track in self.tracks:
             if track.state == _LEAVING:
-                self._fade_out(track)
+                self.fade_out(track)
             elif track.state > _NEW and not (over_base and track.in_base):
                 if not self._based and (track.priority or track.brighter):
                     self._keep_base()
                 track.in_base = not self._based
                 self._draw(track)
                 if (track.finished if track.priority else track.start) and not track.fading():
-                    self._rest(track)
+                    self.rest(track)
 
-    def _fade_out(self, track: Track) -> None:
+    def fade_out(self, track: Track) -> None:
         if track.fading():
             self._keep_base()
             if track.brighter:
                 track.paint.fade_out()
             else:
                 track.zone.blend(track.start, track.faded())
-        elif not self._sources >> track.note & 1:
+        elif not self.sources >> track.note & 1:
             track.state = _SPARE
 
-    def _rest(self, track: Track) -> None:
+    def rest(self, track: Track) -> None:
         if track.state != _PLAYING or track.finishing:
             return
         if not track.priority:
             track.start = None  # RAM that only a cover's next fade would need
         elif not isinstance(track.effect, Solid) or not track.effect.stays_on_top():
             self.end(track, track.out_ms)
-            self._again = True
+            self.again = True
 
     def _draw(self, track: Track) -> None:
         """Draw an effect with its fade in. Pass its light on to the fades that start from it."""
@@ -256,12 +256,12 @@ class Mixer:
     def _draw_replaced(self) -> None:
         """Effects that have ended play on for those fades. They leave nothing on the canvas."""
         for track in self.tracks:
-            if track.state == _LEAVING and self._sources >> track.note & 1:
+            if track.state == _LEAVING and self.sources >> track.note & 1:
                 self._keep_base()
                 self._draw(track)
                 lift(self._base, track.zone, True)
 
-    def _settle(self, tracks: "list[Track]") -> None:
+    def settle(self, tracks: "list[Track]") -> None:
         if self._rank():
             self._draw_as_it_was()
         self._changed = tracks is not self.tracks  # an effect may have played another meanwhile
@@ -288,21 +288,21 @@ class Mixer:
         self._keep_base()
         self._draw_replaced()
         clear(self._claims, self.whole.size)
-        self._notes = self._sources
+        self._notes = self.sources
         for track in self.tracks:
             if track.state == _PLAYING or track.rank and track.state:
-                self._claim(track)
+                self.claim(track)
 
-    def _claim(self, track: Track) -> None:
+    def claim(self, track: Track) -> None:
         """Draw a track, with a note if a fade can let it play on."""
         if track.state == _LEAVING:
-            self._fade_out(track)
+            self.fade_out(track)
         elif track.state != _NEW:
             if track.in_base and track.finished and track.start is None:
                 lift(self._base, track.zone, True)  # a program may have set levels over it
             else:
                 self._draw(track)
-            if not self._sources >> track.note & 1:
+            if not self.sources >> track.note & 1:
                 track.note = 0 if track.finished or track.brighter or track.fading() else 1
                 while track.note and self._notes >> track.note & 1:
                     track.note = (track.note + 1) % _SHOWN  # with none left, it stands still
@@ -324,4 +324,4 @@ class Mixer:
             track.head_start = track.faded()
         track.state = _PLAYING if track.state == _NEW else _LEAVING
         track.sources = notes & ~1
-        self._sources |= track.sources
+        self.sources |= track.sources

@@ -46,7 +46,7 @@ class Panel:
         self.chips = group.chips
         self.zones: "dict[str, Zone]" = {}
         self.canvas = canvas = Canvas(group, curve)
-        self._levels, self._cells = canvas.levels, canvas.cells
+        self._levels = canvas.levels
         self.buffers = (range(group.count), canvas.levels, canvas.cells, 0)  # as a Zone has
         self._rendering = (canvas.levels, canvas.cells, canvas.home, canvas.curves, canvas.span)
         self._out = array("H", bytes(2 * group.count))
@@ -79,7 +79,7 @@ class Panel:
         count = whole("the number of levels", len(levels), len(self), len(self))
         self._levels[:] = bytes(check_level(level) for level in levels)
         for channel in range(count):
-            self._cells[channel] = self._levels[channel] << 8
+            self.canvas.cells[channel] = self._levels[channel] << 8
 
     @property
     def brightness(self) -> int:
@@ -163,7 +163,7 @@ class Panel:
         """Give every channel this level, at the next show()."""
         fine = check_level(level) << 8
         self.canvas.check()
-        levels, cells = self._levels, self._cells
+        levels, cells = self._levels, self.canvas.cells
         for channel in range(len(levels)):
             levels[channel] = level
             cells[channel] = fine
@@ -257,11 +257,11 @@ class ChipGroup:
     def _deliver(self, at: int, values: "array[int]") -> bool:
         state = self.states[at]
         if self._takers[at].take(values, self.firsts[at]) or not state.link.online:
-            return _send(state)
+            return send(state)
         return True
 
 
-def _send(state: "State") -> bool:
+def send(state: "State") -> bool:
     link = state.link
     if not link.online:  # back off, or its timeouts would slow the other chips
         if link.misses > 1:

@@ -24,7 +24,7 @@ class I2CState(State):
             self.deep.flush(self.unsent)
             self.unsent = 0
         while self.unsent:
-            packed = pack(buffer, self.shown, self.given_codes, self._layout, self.unsent)
+            packed = pack(buffer, self.shown, self.given_codes, self.layout, self.unsent)
             if self.link.burst_write:
                 self.link.send(packed & 0xFF)
             else:
@@ -51,15 +51,13 @@ class I2CState(State):
     def make_shortcut(self) -> "tuple[object, ...] | None":
         link, part = self.link, self.part
         reach = _REACH if link.burst_write else 1
-        self._layout = bytearray(
+        self.layout = bytearray(
             (part.duty_register, part.duty_stride, part.duty_low_bits, part.sinks, reach)
         )
         if not (link.burst_write and hasattr(link.bus, "readfrom_mem_into")):
             return None
         taking = (commit, self.buffered, self.shown, part.channels)
-        recipe = (
-            self.deep.recipe() if self.deep else taking + (pack, self.given_codes, self._layout)
-        )
+        recipe = self.deep.recipe() if self.deep else taking + (pack, self.given_codes, self.layout)
         return (link.bus, link.address, self.shown, part.channels) + recipe
 
     def _send_singly(self, size: int) -> None:

@@ -23,7 +23,6 @@ _CHN_EN2 = const(0x05)
 _FAU_OP1 = const(0x06)  # then FAU_OP2, FAU_SH1 and FAU_SH2
 _ILED_CH1 = const(0x0A)  # then its duty's low and high register, and so on for each sink
 
-_EN = const(0x01)
 _FT_OTP = const(0x04)
 
 
@@ -55,7 +54,7 @@ class _State(I2CState):
             return True
         # An MPQ3326B wakes enabled, so only its channels tell. Reading them all is slow, but
         # leaves it lit, which a new start would not.
-        if self.is_pending(_ILED_FRE) and self.part.power_on[_DEV_CON] & _EN:
+        if self.is_pending(_ILED_FRE) and self.part.wakes_lit:
             wanted = {_CHN_EN1: self.regs[_CHN_EN1], _CHN_EN2: self.regs[_CHN_EN2]}
             for channel, duty in enumerate(self.shown):
                 at = _ILED_CH1 + 3 * channel
@@ -107,7 +106,7 @@ class MPQ3326B(Chip):
         power_on=(0x01, 0x91, 0x00, 0x00, 0xFF, 0xFF),
         writable=(0x03, 0xFF, 0x03, 0xFF, 0xFF, 0xFF),
         control=_DEV_CON,
-        enable_bit=_EN,
+        enable_bit=0x01,
         dark_bits=0,
         standby_only=1 << _ILED_FRE,
         paired=1 << _REFRESH_1 | 1 << _REFRESH_2,

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     Parsed = tuple[int, ...] | Kelvin
 
 # One text and no dict, as each distinct name would cost heap.
-_NAMED = (
+_NAMED = const(
     " black #000 white #fff red #f00 orange #ff8000 amber #ffbf00 yellow #ff0 green #0f0"
     " cyan #0ff blue #00f purple #8000ff magenta #f0f pink #ff69b4"
     " warm_white 2700k cold_white 6500k "

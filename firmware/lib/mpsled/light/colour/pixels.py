@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _FULL = const(255 << 8)
 _FAINT = const(1 << 24)
 _AS_DRAWN = const(-1)
-_STALE = ()
+_STALE = const(())
 
 
 class Pixels(Zone):
@@ -201,10 +201,8 @@ class Pixels(Zone):
                 if led < self.width:
                     parts[led] = color[led]
                 elif color[led]:
-                    raise self._lacks("white" if led == 3 else "cold white")
-
-    def _lacks(self, led: str) -> ValueError:
-        return ValueError(f"zone {self.name} has no {led} channel")
+                    lacking = ("white", "cold white")[led > 3]
+                    raise ValueError(f"zone {self.name} has no {lacking} channel")
 
     def _only_whites(self) -> ValueError:
         return ValueError(f'zone {self.name} has only whites: give "3000K" or (warm, cold)')
