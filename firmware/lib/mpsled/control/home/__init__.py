@@ -147,6 +147,12 @@ class Home:
         return True
 
     def _announce(self, topic: "Topic") -> None:
+        """What follows from its path is put in only now, to spare RAM."""
         platform, key = topic.path.split(b"/")
-        name = b"/".join((b"homeassistant", platform, b"mpsled_" + self._id, key, b"config"))
-        self.client.publish(name, topic.config + self._device)
+        node, state = b"mpsled_" + self._id, self._root + topic.path
+        parts = [topic.config, b',"unique_id":"', node, b"_", key, b'","state_topic":"', state]
+        if b"sensor" not in platform:
+            parts += (b'","command_topic":"', state, b"/set")
+        parts += (b'",', self._device)
+        name = b"/".join((b"homeassistant", platform, node, key, b"config"))
+        self.client.publish(name, b"".join(parts))

@@ -54,7 +54,7 @@ def join(controller: "Controller") -> None:
         },
         "origin": {"name": "mpsled"},
     }
-    home = Home(id.encode(), _topics(controller, id), b"," + _json(device)[1:], controller.wifi)
+    home = Home(id.encode(), _topics(controller, id), _json(device)[1:], controller.wifi)
     home.client = Client(home, described.broker, _hello(id, login), _wishes(id))
     controller.add_task(home.run)
 
@@ -99,9 +99,9 @@ def _topics(controller: "Controller", id: str) -> "list[Topic]":
     from .topics import Faults, Problem, Topic
 
     described = controller.board.description
-    topics = [_light(id, controller.lights[given.name]) for given in described.lights]
+    topics = [_light(controller.lights[given.name]) for given in described.lights]
     for given in described.inputs:
-        topics.append(_input(id, given, controller.inputs[given.name], described))
+        topics.append(_input(given, controller.inputs[given.name], described))
     faults = Faults(b"faults", b"", controller)
     faults.listen()
     more = {
@@ -109,11 +109,11 @@ def _topics(controller: "Controller", id: str) -> "list[Topic]":
         "entity_category": "diagnostic",
         "json_attributes_topic": f"mpsled/{id}/faults",
     }
-    path, config = _entity(id, "binary_sensor", "problem", "Problem", more)
+    path, config = _entity("binary_sensor", "problem", "Problem", more)
     return topics + [faults, Problem(path, config, controller), Topic(b"status")]
 
 
-def _light(id: str, light: "Light") -> "Topic":
+def _light(light: "Light") -> "Topic":
     from .light import MODES, LightTopic
 
     zone = light.zone
@@ -129,11 +129,11 @@ def _light(id: str, light: "Light") -> "Topic":
         from ...light.colour import kelvin  # noqa: F401  Loading it later would delay a frame.
 
         more.update(color_temp_kelvin=True, min_kelvin=zone.kelvin[0], max_kelvin=zone.kelvin[1])
-    path, config = _entity(id, "light", "light_" + _key(light.name), light.name, more)
+    path, config = _entity("light", "light_" + _key(light.name), light.name, more)
     return LightTopic(path, config, light)
 
 
-def _input(id: str, given: "Described", source: object, described: "Description") -> "Topic":
+def _input(given: "Described", source: object, described: "Description") -> "Topic":
     from ..virtual import Virtual
     from .topics import MOST, Input
 
@@ -151,22 +151,16 @@ def _input(id: str, given: "Described", source: object, described: "Description"
     else:
         platform = "number"
         more = {"min": 0, "max": steps - 1} if steps else {"min": -MOST, "max": MOST}
-    path, config = _entity(id, platform, "input_" + _key(given.name), given.name, more)
+    path, config = _entity(platform, "input_" + _key(given.name), given.name, more)
     topic = Input(path, config, source)
     topic.steps = steps
     return topic
 
 
-def _entity(
-    id: str, platform: str, key: str, name: str, more: "dict[str, Any]"
-) -> "tuple[bytes, bytes]":
-    """Its path, and its discovery message but for the end that all share."""
-    path = f"{platform}/{key}"
-    more["name"], more["unique_id"] = name[:_LONGEST_NAME], f"mpsled_{id}_{key}"
-    more["state_topic"] = f"mpsled/{id}/{path}"
-    if "sensor" not in platform:
-        more["command_topic"] = f"mpsled/{id}/{path}/set"
-    return path.encode(), _json(more)[:-1]
+def _entity(platform: str, key: str, name: str, more: "dict[str, Any]") -> "tuple[bytes, bytes]":
+    """Its path, and the start of its discovery message."""
+    more["name"] = name[:_LONGEST_NAME]
+    return f"{platform}/{key}".encode(), _json(more)[:-1]
 
 
 def _key(name: str) -> str:
