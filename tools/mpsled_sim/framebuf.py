@@ -7,7 +7,7 @@ MONO_VLSB, RGB565, GS4_HMSB, MONO_HLSB, MONO_HMSB, GS2_HMSB, GS8 = range(7)
 
 class FrameBuffer:
     def __init__(
-        self, buffer: bytearray, width: int, height: int, format: int, stride: int = 0, /
+        self, buffer: bytearray, width: int, height: int, format: int, stride: int = 0
     ) -> None:
         if format != GS8:
             raise NotImplementedError("the simulator's framebuf has only the format GS8")
