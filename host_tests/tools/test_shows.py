@@ -84,6 +84,13 @@ def test_a_pictures_frames_keep_their_times(tmp_path, kind):
     assert [pixels[0] for pixels in seen] == [RED, RED, BLUE, BLUE, DARK, DARK, RED]
 
 
+def test_what_is_transparent_after_an_opaque_frame_is_dark(tmp_path):
+    white = painted(*[(255, 255, 255, 255)] * 4, mode="RGBA")
+    dot = painted((*RED, 255), *[(0, 0, 0, 0)] * 3, mode="RGBA")
+    gif = saved("GIF", white, dot, disposal=2, duration=100)
+    assert played(board_with(tmp_path, gif), [150]) == [[RED, DARK, DARK, DARK]]
+
+
 def gif_with_disposal(method):
     """Red at the top left; blue at the top right, to be disposed of; red at the bottom left."""
     data = b"GIF89a\2\0\2\0\x81\0\0" + bytes((9, 9, 9) + RED + BLUE + DARK)

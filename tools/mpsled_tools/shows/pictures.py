@@ -6,6 +6,7 @@ import struct
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from typing import BinaryIO
 
 from PIL import Image, ImageSequence
@@ -15,6 +16,7 @@ from mpsled_tools.shows.fseq import Film, check_kept, check_unpacked
 _PNG_END = b"IEND\xaeB`\x82"
 _MOST_PIXELS = 40_000_000
 _USUAL_MS = 100  # browsers give this to a frame that asks for 10 ms or less
+_BACKGROUND, _PREVIOUS = 2, 3  # a GIF's disposals
 _FINEST_MS = 10
 _LONGEST_STEP_MS = 255
 
@@ -30,13 +32,12 @@ def read(file: BinaryIO, columns: int, rows: int, letters: str) -> Film:
         check_kept(frames, columns * rows * (len(letters) or 1), 1)
         # An animated PNG may begin with a picture for programs that cannot animate.
         skipped = int(frames > 1 and bool(image.info.get("default_image")))
-        for frame in itertools.islice(ImageSequence.Iterator(image), skipped, None):
-            _check_size(frame, frames)  # a GIF's frame can enlarge it
+        is_gif = image.format == "GIF"
+        for frame in _gif_frames(file, image.size) if is_gif else _png_frames(file, image, skipped):
             small = _on_black(frame).resize((columns, rows), Image.Resampling.BOX)
             stills.append(_levels(small, letters))
             ms = frame.info.get("duration") or 0
             times.append(ms if ms > _FINEST_MS else _USUAL_MS)
-        _check_end(file, image.format)
     ends = [round(end) for end in itertools.accumulate(times)]
     step_ms = _step(ends)
     marks = [0, *(round(end / step_ms) for end in ends)]
@@ -65,32 +66,53 @@ def _check_size(image: Image.Image, frames: int) -> None:
     check_unpacked(4 * image.width * image.height * frames)
 
 
-def _check_end(file: BinaryIO, kind: str | None) -> None:
-    """Pillow takes a file that is cut between two frames for a shorter animation."""
+def _png_frames(file: BinaryIO, image: Image.Image, skipped: int) -> Iterator[Image.Image]:
+    yield from itertools.islice(ImageSequence.Iterator(image), skipped, None)
     file.seek(0)
-    if not (_gif_is_whole(file) if kind == "GIF" else _PNG_END in file.read()):
+    if _PNG_END not in file.read():  # Pillow takes that for a shorter animation
         raise ValueError("is cut short")
 
 
-def _gif_is_whole(file: BinaryIO) -> bool:
-    """Walk from block to block, up to the trailer."""
+def _gif_frames(file: BinaryIO, size: tuple[int, int]) -> Iterator[Image.Image]:
+    """Pillow decodes each frame alone: its own disposal paints what should be transparent."""
 
-    def skip_colours(flags: int) -> None:
-        file.seek(6 << (flags & 7) if flags & 0x80 else 0, 1)
+    def colours(flags: int) -> bytes:
+        return file.read(6 << (flags & 7) if flags & 0x80 else 0)
 
-    skip_colours(file.read(13)[10])
-    while (kind := file.read(1)) not in (b";", b""):
-        if kind == b",":
-            skip_colours(file.read(9)[8])
-        if kind in b",!":
-            file.read(1)
-            while size := file.read(1)[0]:
-                file.seek(size, 1)
-    return kind == b";"
+    def blocks() -> bytes:
+        found = bytearray(file.read(1))
+        while length := file.read(1)[0]:
+            found += bytes([length]) + file.read(length)
+        return bytes(found) + b"\0"
+
+    file.seek(10)
+    screen = file.read(3)
+    screen += colours(screen[0])
+    canvas, control = Image.new("RGBA", size), b""
+    while (kind := file.read(1)) != b";":
+        if not kind:
+            raise ValueError("is cut short")
+        if kind == b"!" and (extension := blocks())[0] == 0xF9:
+            control = kind + extension
+        elif kind == b",":
+            place = file.read(9)
+            x, y, width, height, flags = struct.unpack("<4HB", place)
+            alone = b"GIF89a" + place[4:8] + screen + control + kind + bytes(4) + place[4:]
+            with Image.open(BytesIO(alone + colours(flags) + blocks() + b";")) as frame:
+                _check_size(frame, 1)
+                shown, patch = canvas.copy(), frame.convert("RGBA")
+                shown.paste(patch, (x, y), patch)
+                shown.info["duration"] = frame.info.get("duration")
+            yield shown
+            disposal, control = control[3] >> 2 & 7 if control else 0, b""
+            if disposal != _PREVIOUS:
+                canvas = shown
+            if disposal == _BACKGROUND:
+                canvas.paste((0, 0, 0, 0), (x, y, x + width, y + height))
 
 
 def _on_black(frame: Image.Image) -> Image.Image:
-    """Pillow has laid the frame over those before it. What is still transparent is dark."""
+    """The frame lies over those before it. What is still transparent is dark."""
     if frame.mode.startswith("I"):  # 16 bits of grey, which convert() would clip
         frame = frame.convert("I").point(lambda grey: grey / 257 + 0.5)
     coloured = frame.convert("RGBA")
