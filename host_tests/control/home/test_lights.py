@@ -351,3 +351,41 @@ def test_a_fault_in_the_file_is_named(sim, keys, cause):
     with pytest.raises(ValueError, match=cause) as caught:
         Board(BOARD | {"inputs": WALL} | keys)
     assert "hunter" not in str(caught.value)
+
+
+def test_a_timer_follows_what_was_remembered_and_not_the_start(lamp):
+    inputs = {
+        "power": {"type": "button", "pin": 11, "start": 1, "remember": True},
+        "linger": {"type": "timer", "when": "power", "off_ms": 1000},
+    }
+    keys = dict(inputs=inputs, effects=[{"effect": "solid", "when": "linger"}])
+    first = lamp(**keys)
+    first.sim.at(200, first.sim.contact(11).tap)
+    lit = first.sample(100)
+    first.run(3600)
+    second = lamp(**keys)
+    seen = second.sample(100, 900)
+    second.run(1000)
+    assert (lit, seen) == ([50], [0, 0])
+
+
+def test_a_light_that_never_rests_does_not_keep_another_from_being_remembered(lamp):
+    keys = dict(fps=2, lights={name: {"zone": name, "remember": True} for name in "ab"})
+    first = lamp(**keys)
+    lights = first.boot().lights
+    lights["a"].set(on=True)
+    for second in range(64):
+        first.sim.at(1000 * second + 500, lambda level=second: lights["b"].set(level=level))
+    first.run(63_000)
+    assert lamp(**keys).boot().lights["a"].on
+
+
+def test_switching_a_light_on_again_restarts_the_timeout_of_its_input(lamp):
+    inputs = {"power": {"type": "button", "pin": 11, "timeout_ms": 1000}}
+    made = lamp(inputs=inputs, lights={"desk": {"zone": "a", "power": "power", "fade_ms": 0}})
+    desk = made.boot().lights["desk"]
+    for ms in (100, 900):
+        made.sim.at(ms, lambda: desk.set(on=True))
+    seen = made.sample(1800, 2000)
+    made.run(2100)
+    assert seen == [50, 0]

@@ -69,6 +69,8 @@ class Controller:
                 from .lights.start import start
 
                 self.lights, self._memory = start(board, self._rules, self._memory)
+            if self._memory and self._rules:
+                self._rules.forget()
             if described.broker:
                 from .home.start import join
 

@@ -29,6 +29,9 @@ class Threshold:
     def __repr__(self) -> str:
         return f"<Threshold {self.value}>"
 
+    def forget(self) -> None:
+        self._value = 0
+
     @property
     def value(self) -> int:
         now, rising = self._values[self._input], self._on > self._off
@@ -61,6 +64,9 @@ class Timer:
 
     def __repr__(self) -> str:
         return f"<Timer {self.value}>"
+
+    def forget(self) -> None:
+        self._value, self._since = 0, None
 
     @property
     def value(self) -> int:

@@ -52,6 +52,7 @@ class Memory:
         self._unsaved = False
         self._spoilt = ""  # the file whose write has failed
         self._rested_ms = _REST_MS
+        self._waited_ms = 0  # since the oldest change that is not saved
         # The files still to write, last first. One that is behind is mended before any change.
         self._due = [] if first == second else [self._paths[first is not None]]
 
@@ -69,9 +70,13 @@ class Memory:
         """Write at most one file. Not unless `calm`: on rp2 that stops everything for a while."""
         self._look()
         self._earned_ms = min(_MOST_EARNED_MS, self._earned_ms + step_ms)
+        self._waited_ms = min(_EARN_MS, self._waited_ms + step_ms) if self._unsaved else 0
+        if self._waited_ms == _EARN_MS and calm and not self._due:
+            if self._earned_ms >= _EARN_MS:  # one restless value must not keep the others out
+                self._plan()
         if self._rested_ms < 10 * _REST_MS:  # a pin that chatters must not keep it off for ever
             self._rested_ms += step_ms
-            if self._rested_ms < _REST_MS or not calm:
+            if self._rested_ms < _REST_MS and not self._due or not calm:
                 return
         if self._due:
             self._write(self._due.pop())

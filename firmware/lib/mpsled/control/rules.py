@@ -108,6 +108,14 @@ class Rules:
         self._cues.append(cue)
         self._stale = True
 
+    def forget(self) -> None:
+        """Start timers and thresholds afresh, from what was remembered and not from `start`."""
+        for name in self._order:
+            each = self.inputs[name]
+            if hasattr(each, "sources"):
+                each.forget()  # type: ignore[union-attr]
+            self._take(name)
+
     def begin(self) -> None:
         """Play what holds now. A switch that is closed already shows at once, with no fade."""
         self._read(self._order)

@@ -146,6 +146,8 @@ class Light:
             self._dark = self._dark or drawing and self.zone.room()
             self._color, self.parsed, self._effect, self._drawing = color, parsed, effect, drawing
         self.follow()
+        if on and self._on and self.given.power in self.given.settable:
+            self._power.value = self._seen_power  # type: ignore[union-attr]  # its timeout restarts
         on, level = self._on if on is None else on, self._level if level is None else level
         seen = on != self._on or on and (restyled or level != self._level)
         if restyled or on != self._on or level != self._level:
