@@ -55,6 +55,10 @@ class SetUp:
             gc.threshold(self._before)
             for module in list(sys.modules):
                 if serves_set_up(module):
+                    if module.startswith("mpsled.board."):
+                        # The collector can take a word of machine code for a pointer to one of
+                        # its functions, and through their imports that would keep the whole folder.
+                        sys.modules[module].__dict__.clear()
                     del sys.modules[module]
                     folder, _, name = module.rpartition(".")
                     setattr(sys.modules[folder], name, None)  # del alone leaves it reachable

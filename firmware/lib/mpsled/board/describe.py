@@ -8,13 +8,53 @@ from ..light import effects
 from ..light.mixer import CONDITION
 from ..light.zone_spec import expand
 from . import keys
-from .description import Area, Bus, Cue, Description, Monitoring, Placed
+from .description import Cue, Description, Monitoring, Record
 from .pins import Pins
 from .section import Section, error, flat, plain
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Any
+
+    from ..chips.chip import Chip
     from .inputs import Input
+
+
+# These three serve only until the board has started.
+
+
+class Bus(Record):
+    name: str
+    type: str  # "i2c" or "uartcan"
+    id: "Any"  # the number of the MCU's block, or "soft"
+    # Only for i2c:
+    sda: int
+    scl: int
+    hz: int
+    # Only for uartcan:
+    tx: int
+    rx: int
+    options: "dict[str, Any]"  # all those of UartCan
+
+
+class Placed(Record):
+    """One chip, and how it is wired."""
+
+    driver: "type[Chip]"
+    address: int
+    bus: Bus
+    r_iset: "float | None"
+    en: "int | None"
+    adopt: bool
+    settings: "dict[str, Any]"
+
+
+class Area(Record):
+    """The arguments of Panel.add_zone()."""
+
+    name: str
+    channels: "list[int | str]"
+    options: "dict[str, Any]"
 
 
 def describe(values: object) -> Description:

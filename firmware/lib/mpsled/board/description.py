@@ -5,11 +5,10 @@ from micropython import const
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
-    from typing import Any
 
-    from ..chips.chip import Chip
     from ..light.mixer import Effect
     from ..light.player import Player
+    from .describe import Area, Bus, Placed
     from .inputs import Input
     from .lights import Described
     from .streams import Stream, Wifi
@@ -29,40 +28,6 @@ class Record:
     def __init__(self, **fields: object) -> None:
         for name, value in fields.items():
             setattr(self, name, value)
-
-
-class Bus(Record):
-    name: str
-    type: str  # "i2c" or "uartcan"
-    id: "Any"  # the number of the MCU's block, or "soft"
-    # Only for i2c:
-    sda: int
-    scl: int
-    hz: int
-    # Only for uartcan:
-    tx: int
-    rx: int
-    options: "dict[str, Any]"  # all those of UartCan
-
-
-class Placed(Record):
-    """One chip, and how it is wired."""
-
-    driver: "type[Chip]"
-    address: int
-    bus: Bus
-    r_iset: "float | None"
-    en: "int | None"
-    adopt: bool
-    settings: "dict[str, Any]"
-
-
-class Area(Record):
-    """The arguments of Panel.add_zone()."""
-
-    name: str
-    channels: "list[int | str]"
-    options: "dict[str, Any]"
 
 
 class Cue(Record):

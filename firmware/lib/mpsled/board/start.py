@@ -12,7 +12,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ..bus.uartcan import UartCan
     from .board import Board
-    from .description import Bus
+    from .describe import Bus
 
 
 def start(board: "Board") -> None:

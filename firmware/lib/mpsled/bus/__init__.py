@@ -41,12 +41,13 @@ class Link:
 
         def write(self, register: int, value: int) -> None: ...
 
+    misses = 0  # failures in a row; the last was at failed_ms
+
     def __init__(self, owner: "Owner", address: int, burst: "bool | None") -> None:
         self.owner = owner
         self.address = address
         self.bus = None
         self.online = True
-        self.misses = 0  # failures in a row; the last was at failed_ms
         self.lost = False  # a read may have reached the chip without its reply reaching us
         self.stumbled = 0  # how a kernel's try has failed; it counts as the next exchange's first
         # Whether the chip steps its register address. None until that has been tried.

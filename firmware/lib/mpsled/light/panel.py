@@ -149,15 +149,9 @@ class Panel:
         dims a zone with `reserve`. `backwards` turns the order of its items round. With a `width`
         it is a grid, wired as `serpentine`, `vertical` and `corner` say.
         """
-        from .zone_spec import make, share_curve, weigh_in
+        from .zone_spec import add
 
-        if not isinstance(name, str) or name in self.zones:
-            raise ValueError(f"a zone needs a name that is not yet taken, not {name!r}")
-        zone = make(self.canvas, name, channels, order, curve, kelvin, layout)
-        weigh_in(zone, white, reserve, self._budget)
-        share_curve(zone, order is not None or curve is not None, self.zones.values())
-        self.zones[name] = zone
-        return zone
+        return add(self, self._budget, name, channels, order, white, curve, kelvin, reserve, layout)
 
     def fill(self, level: int) -> None:
         """Give every channel this level, at the next show()."""

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ..checks import pick, refuse, whole
+from ..checks import SWITCH, pick, refuse, whole
 from ..chips.chip import Chip
 from .zone import Zone
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .budget import Budget
     from .canvas import Canvas
     from .curves import Curve
-    from .panel import ChipGroup
+    from .panel import ChipGroup, Panel
 
     Channels = int | str | Sequence["Channels | Chip"]
 
@@ -31,6 +31,28 @@ def expand(name: str, item: object, top: int) -> "Iterable[int]":
         raise refuse(name, item, 'a number or a range such as "0-15"')
     first, last = whole(name, ends[0], 0, top), whole(name, ends[-1], 0, top)
     return range(first, last + 1) if first <= last else range(first, last - 1, -1)
+
+
+def add(
+    panel: "Panel",
+    budget: "Budget | None",
+    name: str,
+    channels: "Channels",
+    order: "str | None",
+    white: object,
+    curve: "Curve | None",
+    kelvin: object,
+    reserve: bool,
+    layout: "dict[str, Any]",
+) -> Zone:
+    """The work of Panel.add_zone()."""
+    if not isinstance(name, str) or name in panel.zones:
+        raise ValueError(f"a zone needs a name that is not yet taken, not {name!r}")
+    zone = make(panel.canvas, name, channels, order, curve, kelvin, layout)
+    _weigh_in(zone, white, reserve, budget)
+    _share_curve(zone, order is not None or curve is not None, panel.zones.values())
+    panel.zones[name] = zone
+    return zone
 
 
 def make(
@@ -71,7 +93,7 @@ def make(
     return zone
 
 
-def weigh_in(zone: Zone, white: object, reserve: bool, budget: "Budget | None") -> None:
+def _weigh_in(zone: Zone, white: object, reserve: bool, budget: "Budget | None") -> None:
     """Apply what decides the zone's currents, or on an error none of it."""
     canvas = zone.canvas
     spans, reserved = canvas.span[:], canvas.reserved
@@ -80,7 +102,7 @@ def weigh_in(zone: Zone, white: object, reserve: bool, budget: "Budget | None") 
             from .colour import setup
 
             setup.balance(zone, white)
-        if pick("reserve", reserve, (False, True)):
+        if pick("reserve", reserve, SWITCH):
             zone.reserve = True
             canvas.reserved = reserved + [i for i in zone.channels if i not in reserved]
         if budget and canvas.reserved:
@@ -90,7 +112,7 @@ def weigh_in(zone: Zone, white: object, reserve: bool, budget: "Budget | None") 
         raise
 
 
-def share_curve(zone: Zone, own: bool, others: "Iterable[Zone]") -> None:
+def _share_curve(zone: Zone, own: bool, others: "Iterable[Zone]") -> None:
     """With a curve of its `own`, the panel's writes to the zone's channels go through that too."""
     canvas = zone.canvas
     if any(other.mask & zone.mask and other.curve != zone.curve for other in others):
