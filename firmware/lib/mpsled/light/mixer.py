@@ -89,8 +89,8 @@ class Track:
             if not self.finishing:
                 ms -= _REWIND_MS // 2 // period * period
             elif self.ms >= 0 and ms // period > self.ms // period:
-                again = 1 if getattr(self.effect, "repeat", True) else 0  # stop short of the next
-                self.ms += period - again - self.ms % period
+                once = isinstance(self.effect, Solid) and self.effect.plays_once()
+                self.ms += period - 1 + once - self.ms % period  # short of any next round
                 return True
         self.ms = ms
         return False

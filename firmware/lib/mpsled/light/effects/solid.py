@@ -44,6 +44,7 @@ class Solid:
 
     OPTION_NAMES = "level color"
     period_ms = 1
+    _repeat: object = True
     _parsed: "Parsed | None" = None
     _mixer: "Mixer | None" = None
 
@@ -83,6 +84,9 @@ class Solid:
     def stays_on_top(self) -> bool:
         """Whether, once finished, it stays on top of lower priorities."""
         return type(self).__call__ is Solid.__call__
+
+    def plays_once(self) -> bool:
+        return not self._repeat
 
     def _may_be_option(self, name: str) -> bool:
         built_in = type(self).__module__.startswith("mpsled.")
