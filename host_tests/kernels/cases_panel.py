@@ -19,7 +19,7 @@ def render(call):
         canvas.levels[4] = 1
         spans = array("H", numbers(10, 32768))
         buffers = canvas.levels, canvas.cells, canvas.home, canvas.curves, spans
-        call(array("H", [7] * 10), gain, shift, 10, buffers)
+        call(10, gain, shift, array("H", [7] * 10), buffers)
 
 
 def scale(call):

@@ -34,7 +34,7 @@ def put(row: object, item: object, value: object):
 
 
 @micropython.viper
-def render(out: ptr16, gain: int, shift: int, i: int, buffers: object):
+def render(i: int, gain: int, shift: int, out: ptr16, buffers: object):
     """Turn the first `i` levels into chips' values. A curve's full is 65520, a gain's 32768."""
     coarse, words, homes, tables, spans = buffers
     levels = ptr8(coarse)
@@ -43,27 +43,25 @@ def render(out: ptr16, gain: int, shift: int, i: int, buffers: object):
     curves = ptr16(tables)
     span = ptr16(spans)
     half = 1 << (shift - 1)
+    # `i` is in a register for speed. As a wide index, 1.26 and 1.27 would change it but for + 0.
     while i:
         i -= 1
         level = levels[i]
-        cell = cells[i]
+        cell = cells[i + 0]
         below = (level << 8) - (cell & 0xFFFF)
         if below >> 8:
             cell = level << 8
-            cells[i] = cell
+            cells[i + 0] = cell
             below = 0
         if level:
-            curve = (cell >> 16) & 0xFF
-            if not curve:
-                curve = home[i]
-            level += (curve - 1) << 8
+            level += (((cell >> 16) & 0xFF or home[i]) - 1) << 8
             light = curves[level]
             if below:
                 light -= ((light - curves[level - 1]) * below) >> 8
-            level = (((light * gain) >> 15) * span[i] + half) >> shift
+            level = (((light * gain) >> 15) * span[i + 0] + half) >> shift
             if not level and gain and not cell & _FAINT:
                 level = 1
-        out[i] = level
+        out[i + 0] = level
 
 
 @micropython.viper

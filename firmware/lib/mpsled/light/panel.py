@@ -172,7 +172,7 @@ class Panel:
         if canvas.cover:
             canvas.cover()
         out = self._out if budget is None else budget.prepare()
-        render(out, self._gain, canvas.shift, canvas.count, self._rendering)
+        render(canvas.count, self._gain, canvas.shift, out, self._rendering)
         return self._group.show(out) if budget is None else self._show_within(budget, out)
 
     def assign(self, where: object, value: object) -> None:
