@@ -1,5 +1,6 @@
 """Every way of installing gives the files that are in the tree."""
 
+import ast
 import json
 import os
 import re
@@ -13,7 +14,7 @@ from pathlib import Path
 import pytest
 
 import mpsled
-from mpsled_dev import ROOT
+from mpsled_dev import ROOT, package_json
 from mpsled_tools.fingerprint import fingerprint
 from mpsled_tools.mpy import compile_file, holds_viper
 
@@ -27,6 +28,23 @@ def test_package_json_lists_every_module():
     listed = json.loads((ROOT / "package.json").read_text())
     expected = [[f"mpsled/{name}", f"firmware/lib/mpsled/{name}"] for name in MODULES]
     assert listed == {"version": VERSION, "deps": [], "urls": expected}, "run `make generate`"
+
+
+def test_the_library_has_all_that_it_imports_and_every_name_but_two():
+    assert package_json.LIBRARY.read_text() == package_json.render(True), "run `make generate`"
+    listed = package_json.modules(library=True)
+    left_out = {name[:-3].removesuffix("/__init__") for name in set(MODULES) - set(listed)}
+    for name in listed:
+        source = re.sub(r"\nif TYPE_CHECKING:\n(( .*)?\n)+", "\n", (PACKAGE / name).read_text())
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                folder = name.split("/")[: -node.level]
+                module = "/".join(folder + (node.module.split(".") if node.module else []))
+                wanted = {module, *(f"{module}/{alias.name}" for alias in node.names)}
+                assert not wanted & left_out, name
+    homes = {name: getattr(getattr(mpsled, name), "__module__", "") for name in mpsled.__all__}
+    absent = {name for name, home in homes.items() if home[7:].replace(".", "/") in left_out}
+    assert absent == {"Board", "Controller"}
 
 
 def test_manifest_freezes_every_module_and_a_fingerprint(monkeypatch):

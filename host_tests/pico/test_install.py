@@ -134,7 +134,7 @@ def test_a_frozen_package_is_not_copied_again(small_package, same, monkeypatch, 
 
 
 def test_a_full_board_is_left_untouched(small_package, capsys):
-    files = {"hoard": bytes(1_400_000)}  # of 1,408 KiB
+    files = {"hoard": bytes(1_416_000)}  # of 1,408 KiB
     with Pico(files) as pico:
         assert flash(pico, "pico_demo") == 1
         assert files_on(pico) == sizes(files)

@@ -187,4 +187,4 @@ def test_a_failed_write_does_not_quote_the_password(wifi_board, monkeypatch, cap
     monkeypatch.setattr(flash, "_install", lambda *_: None)
     assert cli.main(["flash", wifi_board, "--wifi", "home", "--force"]) == 1
     out, err = capsys.readouterr()
-    assert "could not write /wifi.txt" in err and "hunter" not in out + err
+    assert "/wifi.txt" in err and "full" in err and "hunter" not in out + err

@@ -9,9 +9,10 @@ from pathlib import PurePosixPath
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
-from mpsled_tools import UserError, boardfile, check_notes, device, mqtt, paths, shows, wifi
+from mpsled_tools import UserError, boardfile, check_notes, device, mqtt, paths, room, shows, wifi
 from mpsled_tools.boardfile import BoardFile
 from mpsled_tools.fingerprint import MODULE, fingerprint
+from mpsled_tools.former_modules import FORMER_MODULES
 from mpsled_tools.mpy import Target, build_folder
 
 _PACKAGE = "/lib/mpsled"
@@ -19,18 +20,6 @@ _RECORD = f"{_PACKAGE}/installed.txt"
 _PARTIAL = f"{_PACKAGE}/partial.tmp"
 _MARK = b"# mpsled controller"
 _FROZEN = ".frozen"  # in sys.path, where it comes before /lib
-_LINK_BYTES = 8  # that littlefs takes of each block of a file, on average
-_SPARE_BLOCKS = 8  # for the record, folders, and what the controller remembers
-
-# The modules of the first release, which had no folders. mip keeps no record of what it installs.
-_FORMER_MODULES = """
-    _adopt _board _board_keys _board_parse _board_start _bringup _budget _check _chip _chip_list
-    _colour _controller _controls _crc_tables _curve_tables _curves _easing _enable _errors
-    _faults _fields _flags _i2c _inspect _loader _monitor _mp3320a _mp3320a_map _mpq3326
-    _mpq3326_map _mpq7225 _mpq7225_info _mpq7225_map _no_viper _panel _pixels _player _raw
-    _rearm _regmap _release _scan _uartcan _uartcan_direct _viper_chip _viper_panel _viper_uart
-    _viper_zone _watch _wording _zone _zone_spec
-""".split()
 
 # These run on the board.
 _HELPERS = """
@@ -47,11 +36,6 @@ def _tree(folder):
         path = folder + '/' + entry[0]
         found += _tree(path) if entry[1] == 0x4000 else [path]
     return found
-def _size(path):
-    try:
-        return os.stat(path)[6]
-    except OSError:
-        return None
 def _import_from(folder, name):
     path = sys.path[:]
     sys.path[:] = [folder]
@@ -207,44 +191,26 @@ def _install(board: SerialTransport, files: Mapping[str, bytes], recorded: list[
     changed = {path: content for path, content in files.items() if not _holds(board, path, content)}
     # There may be no room for a show beside its old self.
     stale += filter(board.fs_exists, filter(shows.is_converted, changed))
-    _refuse_if_full(board, changed, stale)
-    for folder in sorted(_folders([_RECORD, *files])):
-        if not board.fs_isdir(folder):
-            board.fs_mkdir(folder)
+    folders = sorted(_folders([_RECORD, *files]))
+    record = "\n".join(files).encode()
+    room.check(board, stale, folders, {_RECORD: record} | changed)
 
-    # Recorded before they are written, so that an interrupted run leaves no file unaccounted for.
-    _update(board, _RECORD, "\n".join([*files, *stale]).encode())
     for path in stale:  # first, as their room may be needed
         board.fs_rmfile(path)
         print(f"removed {path}")
+    for folder in sorted(_folders(stale) - {*folders}, reverse=True):
+        if not board.eval(f"os.listdir({folder!r})"):  # it would hide a module
+            board.fs_rmdir(folder)
+    for folder in folders:
+        if not board.fs_isdir(folder):
+            board.fs_mkdir(folder)
+    # Recorded before they are written, so that an interrupted run leaves no file unaccounted for.
+    _update(board, _RECORD, record)
     for number, (path, content) in enumerate(files.items(), 1):
         print(f"[{number:2}/{len(files)}] {path} ", end="", flush=True)
         if path in changed:
             _write(board, path, content)
         print(f"{len(content)} bytes" if path in changed else "unchanged")
-    for folder in sorted(_folders(stale), reverse=True):  # an empty one would hide a module
-        if not board.eval(f"os.listdir({folder!r})"):
-            board.fs_rmdir(folder)
-    _update(board, _RECORD, "\n".join(files).encode())
-
-
-def _refuse_if_full(board: SerialTransport, changed: Mapping[str, bytes], stale: list[str]) -> None:
-    """Follow the free blocks through the copying. A file is written before its old self goes."""
-    block, _, _, free = board.eval("os.statvfs('/')[:4]")
-
-    def blocks(size: int | None) -> int:
-        return -(-(size or 0) // (block - _LINK_BYTES))
-
-    free += sum(blocks(board.eval(f"_size({path!r})")) for path in stale) - _SPARE_BLOCKS
-    for path, content in changed.items():
-        if blocks(len(content)) > free:
-            raise UserError(
-                f"the board's flash has no room for {path}, which takes "
-                f"{-(-len(content) // 1000)} kB where {max(free, 0) * block // 1000} would be "
-                "left; nothing was written"
-            )
-        free += 0 if path in stale else blocks(board.eval(f"_size({path!r})"))
-        free -= blocks(len(content))
 
 
 def _folders(paths: Collection[str]) -> set[str]:
@@ -256,11 +222,11 @@ def _stale(board: SerialTransport, files: Collection[str], recorded: list[str]) 
     """What an earlier flash or mip left on the board, and is no longer wanted."""
     # A module's other form goes too: mip installs .py, which would hide a .mpy.
     modules = [path.rpartition(".")[0] for path in files]
-    modules += [f"{_PACKAGE}/{name}" for name in _FORMER_MODULES]
+    modules += [f"{_PACKAGE}/{name}" for name in FORMER_MODULES]
     forms = {module + suffix for module in modules for suffix in (".py", ".mpy")}
     present = board.eval(f"_tree({_PACKAGE!r})") if board.fs_isdir(_PACKAGE) else []
-    ours = forms.intersection(present).union(filter(_may_remove, recorded))
-    return [path for path in sorted(ours - {*files, _RECORD, _PARTIAL}) if board.fs_exists(path)]
+    ours = forms.intersection(present).union(filter(_may_remove, recorded), [_PARTIAL])
+    return [path for path in sorted(ours - {*files, _RECORD}) if board.fs_exists(path)]
 
 
 def _store_secret(board: SerialTransport, path: str, content: bytes) -> None:
@@ -282,5 +248,12 @@ def _holds(board: SerialTransport, path: str, content: bytes) -> bool:
 
 def _write(board: SerialTransport, path: str, content: bytes) -> None:
     """The file gets its name only when it is whole."""
-    board.fs_writefile(_PARTIAL, content, chunk_size=512)
-    board.exec(f"os.rename({_PARTIAL!r}, {path!r})")
+    try:
+        board.fs_writefile(_PARTIAL, content, chunk_size=512)
+        board.exec(f"os.rename({_PARTIAL!r}, {path!r})")
+    except (TransportError, OSError) as error:
+        if not re.search(r"ENOSPC|(Errno|OSError:) 28\b", str(error)):
+            raise
+        raise UserError(
+            f"the board's flash ran full at {path}: make room, and flash again"
+        ) from None
