@@ -22,11 +22,12 @@ def main() -> None:
     panel.fill(1)
     panel.show()
     monitor.poll()
-    before = heap_used()
-    print("panel_b", before - start)
+    print("panel_b", heap_used() - start)
     for i in range(9):
+        if i == 1:  # the first has loaded the set-up modules again
+            start = heap_used()
         others[i] = mpsled.MPQ3326B(i2c, 0x31 + i, 24_000, required=False)
-    print("further_b", (heap_used() - before) // 9)
+    print("further_b", (heap_used() - start) // 8)
 
 
 main()
