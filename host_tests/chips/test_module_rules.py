@@ -4,7 +4,10 @@ import ast
 import importlib.util
 import re
 
+import pytest
+
 from mpsled import memory
+from mpsled_dev.unix_tests import MICROPYTHON, MISSING, micropython
 from mpsled_tools.paths import package_dir
 
 
@@ -59,3 +62,22 @@ def test_no_module_that_stays_keeps_a_set_up_module_alive():
                     and memory.serves_set_up(f"{source}.{alias.name}")
                 ]
     assert kept == []
+
+
+@pytest.mark.skipif(not MICROPYTHON, reason=MISSING)
+def test_only_the_outermost_set_up_drops_modules():
+    program = """
+import gc, sys, mpsled_sim
+mpsled_sim.install()
+from mpsled.memory import SetUp
+def loaded(): return [name in sys.modules for name in ("mpsled.board.reader", "mpsled.checks")]
+gc.threshold(64_000)
+with SetUp():
+    with SetUp():
+        import mpsled.checks
+        from mpsled.board import reader
+    print(loaded(), hasattr(reader, "Reader"))
+print(loaded(), hasattr(reader, "Reader"), gc.threshold())
+"""
+    said = micropython("-c", program).stdout
+    assert said.splitlines() == ["[True, True] True", "[False, True] False 64000"]
