@@ -1,6 +1,8 @@
 """Gives a controller the Wi-Fi and the streams of its board file."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .controller import Controller
 
