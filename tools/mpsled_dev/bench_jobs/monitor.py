@@ -13,7 +13,7 @@ def watched(chips: str, work: str, target_us: int | None, bench: Bench) -> Itera
 
 
 JOBS: dict[str, Job] = {
-    "monitor_i2c": partial(watched, "i2c_chips(400_000)", "10 x MPQ3326B at 400 kHz", None),
+    "monitor_i2c": partial(watched, "i2c_chips(400_000)", "10 x MPQ3326B at 400 kHz", 14_000),
     "monitor_uart": partial(watched, "uart_chips()", "16 x MPQ7225", 12_000),
     "monitor_portable": partial(
         watched, "uart_chips(registers=False)", "the same by the UART's methods", None
