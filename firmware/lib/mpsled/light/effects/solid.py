@@ -44,7 +44,7 @@ class Solid:
 
     OPTION_NAMES = "level color"
     period_ms = 1
-    _repeat: object = True
+    _repeat = True
     _parsed: "Parsed | None" = None
     _mixer: "Mixer | None" = None
 
