@@ -29,7 +29,9 @@ def test_once_a_sender_has_pushed_its_data_waits_for_the_push(lamp):
     assert lamp.send(ddp(b"", id=255)) == [3] * 4  # as xLights broadcasts it
 
 
-def test_a_sender_that_gives_up_pushing_is_shown_again(lamp):
+@pytest.mark.parametrize("timeout_ms", [2500, 60_000])
+def test_a_sender_that_gives_up_pushing_is_shown_again(sim, timeout_ms):
+    lamp = Lamp(sim, "ddp", timeout_ms=timeout_ms)
     lamp.send(ddp(b"\x01" * 4))
     for _ in range(3):
         lamp.run(900)

@@ -182,3 +182,8 @@ def test_every_pin_of_an_rp2350b_receives(sim, pins):
 def test_an_esp32_is_refused(sim):
     with pytest.raises(OSError, match="RP2040 or RP2350"):
         Lamp(sim, "dmx", pin=9)
+
+
+def test_a_pin_that_the_board_lacks_is_named(sim):
+    with pytest.raises(OSError, match="pin 40, which this board lacks"):
+        Lamp(sim, "dmx", pin=40)

@@ -326,3 +326,13 @@ def test_the_loss_of_a_third_stream_leaves_two_others_in_their_order(sim):
     assert lamp.send(levels("sacn", b"\x03" * 4)) == [3] * 4
     lamp.run(300)
     assert lamp.mid() == [3] * 4
+
+
+def test_a_slow_backup_shows_in_place_of_the_main_streams_loss(sim):
+    lamp = Lamp(sim, "artnet")
+    lamp.live.add("ddp", "mid", priority=2, on_loss="dark", timeout_ms=300)
+    lamp.send(packets.ddp(b"\xc8" * 4), port=4048)
+    lamp.send(packets.artnet(b"\x09" * 4))
+    lamp.send(packets.ddp(b"\xc8" * 4), port=4048)
+    lamp.run(350)
+    assert lamp.mid() == [9] * 4

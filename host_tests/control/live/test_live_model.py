@@ -115,7 +115,8 @@ class Model:
         here = [stream for stream in self.live if channel in ZONES[stream.zone]]
         if old and old not in here:
             since = now - 2500 if old.left else old.ms
-            self.spent |= {(channel, s): s.pictures for s in here if s.ms <= since}
+            equals = [s for s in here if s.priority >= old.priority]
+            self.spent |= {(channel, s): s.pictures for s in equals if s.ms <= since}
         able = [s for s in here if self.spent.get((channel, s)) != s.pictures]
         new = self.top[channel] = max(reversed(able), key=lambda s: s.priority, default=None)
         if old and old is not new:

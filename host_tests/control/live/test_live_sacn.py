@@ -195,3 +195,19 @@ def test_a_failed_join_is_reported_and_unicast_goes_on(sim, error, monkeypatch, 
     lamp.run(1500)
     assert lamp.send(flat(9)) == [9] * 4
     assert capsys.readouterr().out.count("sACN universe 1: no multicast") == 1
+
+
+@pytest.mark.parametrize("on_loss", ["hold", "dark"])
+def test_the_black_of_a_desk_that_turns_out_unpatched_does_not_stay(sim, on_loss):
+    lamp = Lamp(sim, "sacn", on_loss=on_loss, fade_ms=0)
+    lamp.send(sacn(bytes(8), 0, source=2))
+    lamp.send(by_address([0] * 8, 1))
+    lamp.run(100)
+    assert lamp.mid() == [BENEATH] * 4
+
+
+def test_a_source_comes_back_at_once_from_under_a_desk_that_turns_out_unpatched(sim):
+    lamp = Lamp(sim, "sacn")
+    lamp.send(flat(200))
+    lamp.send(sacn(bytes(8), 0, source=2, priority=150))
+    assert lamp.send(by_address([0] * 8, 1)) == [200] * 4

@@ -132,7 +132,7 @@ def test_an_esp32_gets_every_universe_of_a_burst(sim, protocol, universes):
 def test_the_board_rests_again_once_the_bursts_are_over(sim, monkeypatch):
     lamp, turns = Lamp(sim, "artnet"), []
     lamp.send(packets.artnet(bytes(4), universe=5))
-    lamp.run(2000)
+    lamp.run(5000)
     monkeypatch.setattr(lamp.live, "update", lambda: turns.append(None))
 
     async def main():

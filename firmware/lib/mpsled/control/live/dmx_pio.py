@@ -36,7 +36,10 @@ def _read_line() -> None:
 
 def open_line(pin: int) -> Dmx:
     """Programs mostly take the first state machines, so the search starts at the last."""
-    line = Pin(pin, Pin.IN, Pin.PULL_UP)
+    try:
+        line = Pin(pin, Pin.IN, Pin.PULL_UP)
+    except ValueError:
+        raise OSError(f"wired DMX cannot use pin {pin}, which this board lacks")
     program = running[0].program if running else _read_line  # a block needs it only once
     dma = _channel()
     for number in range(7, -1, -1):

@@ -94,7 +94,8 @@ class Area:
         """What a lost stream hid comes back only if it has outlived that one."""
         since = lost.heard_ms if lost.address else ticks_add(now, -_LATELY_MS)  # type: ignore[type-var]
         for layer in self.layers:
-            if ticks_diff(layer.stream.heard_ms, since) <= 0:
+            backup = layer.stream.priority < lost.priority  # it counts while it has a signal
+            if not backup and ticks_diff(layer.stream.heard_ms, since) <= 0:
                 layer.ready = False
 
     def _show(self, top: "Stream | Piece") -> None:
@@ -106,7 +107,7 @@ class Area:
         self.player.play(top, top.zone, 0, "in_out", top.stream.priority)
 
     def _lose(self, top: "Stream | Piece", fade_ms: int) -> None:
-        if top.stream.on_loss == "effects":
+        if top.stream.on_loss == "effects" or top.stream.void:
             self.player.release(top, fade_ms)
         elif top.stream.on_loss == "dark":
             self.player.play(self.dark, top.zone, fade_ms, priority=top.stream.priority)
@@ -193,7 +194,7 @@ class Live:
                 self._lose(stream, now)
 
     def _take(self, stream: "Stream") -> None:
-        stream.fresh = False
+        stream.fresh = stream.void = False
         self._due = True
         for layer in stream.layers:
             if not layer.ready:

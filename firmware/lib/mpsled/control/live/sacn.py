@@ -89,6 +89,10 @@ class Sacn(Listener):
         """A source has the highest priority that it gives any of our slots. 0 is none at all."""
         data = data[stream.first : stream.first + stream.size]
         sender.priority = min(_TOP_PRIORITY, max(data) if data else 0) or -1
+        if sender.priority < 0 and sender.patched_ms is None and sender is stream.leader:
+            stream.void = True  # it should never have led, so it has replaced no picture
+            for other in stream.senders:
+                other.ready = other.count > 0
         sender.patched_ms = self.now
         if not sender.ready:  # these alone keep no picture alive
             stream.add(sender, self.now)

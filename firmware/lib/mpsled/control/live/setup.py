@@ -34,7 +34,7 @@ def add(
     # E1.31 forgets a source and its sync after 2.5 s. Art-Net 4 gives them 10 s and 4 s.
     timeout_ms = options["timeout_ms"]
     options["lapse_ms"] = min(timeout_ms, 2500 if protocol == "sacn" else 10_000)
-    options["sync_ms"] = {"sacn": 2500, "artnet": 4000}.get(protocol, timeout_ms)
+    options["sync_ms"] = {"sacn": 2500, "artnet": 4000}.get(protocol, min(timeout_ms, 2500))
     receiver = find(receivers, protocol, options.get("pin", 0))
     name = receiver.name + (" universe {}" if "universe" in options else "")
     to = "" if zone is None else " to " + target.name

@@ -102,6 +102,7 @@ class Stream:
         self.address: "str | None" = None  # where the signal is from; None once it has ended
         self.heard_ms = 0
         self.fresh = False  # the slots wait to be shown
+        self.void = False  # the slots are from a sender that did not count, and not to be held
         self.misses = 0
         # See Area.
         self.layers: "list[Stream | Piece]" = []

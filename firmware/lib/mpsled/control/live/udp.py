@@ -17,7 +17,7 @@ _TURN = const(6)  # packets: the deepest queue, and all that a flood gets before
 _BURST_MS = const(10)  # or this long, for the packets of many universes
 _GAP_US = const(100)
 _GAPS = const(5)  # so many without a packet end a burst
-_CROWDED_MS = const(1500)
+_CROWDED_MS = const(4500)  # a still Art-Net picture may come only every 4 s
 _LINK_MS = const(500)
 _MENTIONS = const(8)
 
