@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 _PICTURES = (b"GIF8", b"\x89PNG")
 
 # About what the package leaves of stock MicroPython's file system: without a radio, and with one.
-_USUAL_ROOM = {"rp2040": (800_000, 250_000), "rp2350": (2_500_000, 2_000_000)}
-_ESP32_ROOM = (1_450_000, 1_450_000)
+_USUAL_ROOM = {"rp2040": (680_000, 100_000), "rp2350": (2_350_000, 1_850_000)}
+_ESP32_ROOM = (1_300_000, 1_300_000)
 
 
 @dataclass
