@@ -61,7 +61,7 @@ class Input(Topic):
             return super().obey(payload)
         text = payload.decode()
         value = int(is_on(text)) if self.steps == 2 else int(text, 10)
-        low, high = (0, self.steps - 1) if self.steps else (0 - MOST, MOST)
+        low, high = 0 if self.steps else 0 - MOST, self.steps - 1 if self.steps else MOST
         self.source.value = within("the value", value, low, high)
         return iter(())
 
