@@ -20,7 +20,7 @@ _FREE_KB = {
     "esp32s3": (207, 142),
     "esp32c3": (177, 112),
 }
-_SPARE_KB = 25  # for garbage, for what a fault or a first press loads, and for a heap in pieces
+_USABLE = 0.85  # the rest is for garbage, what a fault or a first press loads, and gaps
 
 _known: "dict[bytes, Fit]" = {}
 
@@ -69,7 +69,7 @@ class Fit:
     def warnings(self) -> Iterator[str]:
         free = _FREE_KB[self.mcu][self.radio]
         has = f"an {self.mcu} {'with its radio on ' * self.radio}has about {free}"
-        if self.playing + _SPARE_KB > free:
+        if self.playing > _USABLE * free:
             verdict = "it may not fit" if self.playing > free else "that is tight"
             yield (
                 f"this lamp needs about {self.playing} kB of heap, and {has}: {verdict}. "
