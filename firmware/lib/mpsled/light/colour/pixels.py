@@ -201,8 +201,11 @@ class Pixels(Zone):
                 if led < self.width:
                     parts[led] = color[led]
                 elif color[led]:
-                    lacking = ("white", "cold white")[led > 3]
-                    raise ValueError(f"zone {self.name} has no {lacking} channel")
+                    raise self._lacks(led)
+
+    def _lacks(self, led: int) -> ValueError:
+        """Apart, so that a change of colour in a frame borrows no heap."""
+        return ValueError(f"zone {self.name} has no {'cold ' * (led > 3)}white channel")
 
     def _only_whites(self) -> ValueError:
         return ValueError(f'zone {self.name} has only whites: give "3000K" or (warm, cold)')
