@@ -28,6 +28,7 @@ LATEST_IN_TROUBLE_MS = 120
 
 def board_file(rp2: bool, fps: int) -> dict[str, Any]:
     switch = {"type": "switch"}
+    slow_out = {"fade_out_ms": 300}  # a fade in could start from the light of a brake
     return {
         "format": 1,
         "mcu": "rp2040" if rp2 else "esp32",
@@ -62,7 +63,7 @@ def board_file(rp2: bool, fps: int) -> dict[str, Any]:
         "effects": [
             {"effect": "solid", "zone": "brake", "when": "brake", "priority": 3},
             {"effect": "turn_signal", "zone": "left", "when": ["left", "noisy"], "level": 220},
-            {"effect": "comet", "zone": "rest", "when": {"mode": 1}, "level": 220, "fade_ms": 300},
+            {"effect": "comet", "zone": "rest", "when": {"mode": 1}, "level": 220} | slow_out,
             {"effect": "chase", "zone": "rest", "when": "lately", "level": 220},
             {"effect": "blink", "when": [{"knob": 255}, "fault"], "level": 220, "priority": 2},
         ]
@@ -146,7 +147,8 @@ class InputSoak(Run):
         elif kind == "knob":
             sim.knob(KNOB[sim.rp2]).turn(rng.choice((1, rng.random())))
         elif kind == "effect":
-            self.controller.board.player.play(effects.Twinkle(level=220), fade_ms=100)
+            # In a frame of its own, or it could fade from the light of a brake that has just gone.
+            self.controller.board.player.play(effects.Twinkle(level=220), fade_ms=100).refresh()
         else:
             self._upset_a_chip(kind)
 
