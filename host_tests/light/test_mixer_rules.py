@@ -8,7 +8,7 @@ from light_rig import Rig
 from plain_mixer import PlainMixer, Steady
 
 from mpsled import Player
-from mpsled.effects import Solid
+from mpsled.effects import Blink, Breathe, Solid, TurnSignal, Welcome
 
 FADES = (0, 0, 60, 150, 400, 900)
 NEAR = 0.15  # of a level: a step of duty is 0.06
@@ -130,3 +130,33 @@ def test_a_board_file_gets_the_light_of_the_rules(lamp, seed):  # noqa: F811
     assert len(film) > 60
     for seen, wanted in film:
         assert seen == pytest.approx(wanted, abs=NEAR)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_after_any_muddle_of_calls_one_effect_has_the_panel_to_itself(sim, seed):
+    rng = random.Random(seed)
+    rig, zones, player = set_up(sim, rng)
+    rig.panel.add_zone("whites", "8-15", order="WC", curve="gamma")
+    pool = [Solid(200), Blink(40, 40, 2), Breathe(300), Welcome(200), TurnSignal(50, 50, 50)]
+    for _ in range(150):
+        effect, zone, fade_ms = rng.choice(pool), rng.choice([*zones, "whites"]), rng.choice(FADES)
+        kind = rng.choice("play play play release fade stop set frame frame frame".split())
+        if kind == "play":
+            mix = rng.choice(["over", "brighter"])
+            player.play(effect, zone, fade_ms, priority=rng.choice([0, 0, 1, 2]), mix=mix)
+        elif kind == "release":
+            player.release(effect, fade_ms, finish=rng.random() < 0.4)
+        elif kind == "fade":
+            player.fade(rng.choice([0, 100]), fade_ms, zone)
+        elif kind == "stop":
+            player.stop(zone)
+        elif kind == "set":
+            rig.panel[rng.randrange(16)] = 9
+            rig.panel.show()
+        else:
+            player.wait(rng.choice([0, 40]))
+    for effect in pool:
+        player.release(effect, 100)
+    player.fade(51, 0).wait(1000)
+    assert list(rig.panel.levels) == [51] * 16 and player.finished()
+    assert not any(player.playing(effect) for effect in pool)
