@@ -94,7 +94,7 @@ class Pixels(Zone):
         self.dye(color)
 
     def dye(self, color: "Parsed | None") -> None:
-        """Give each pixel this colour, at the level that has been drawn on its first LED."""
+        """Give each pixel this colour, at the level drawn on its first LED."""
         self._hold(color)
         tint(0, self.size, _AS_DRAWN, self._tinting)
 
@@ -105,14 +105,14 @@ class Pixels(Zone):
         self.save(self._start)
 
     def glide_to(self, fine: int, color: "Parsed | None", mix: int) -> None:
-        """Flood the zone with what a fade shows `mix` / 65536 of the way to this colour."""
+        """Flood the zone, `mix` / 65536 of the way to this colour."""
         self._hold(color)
         self._paint(0, fine)
         self.blend(self._start, mix)
         spread(self.width, self.size, self.buffers)
 
     def level_for(self, light: int) -> int:
-        """The level that comes nearest to a light, of which 65520 is full."""
+        """The level nearest to a light, of which 65520 is full."""
         curves, at, bit = self.canvas.curves, self.curve - 1 << 8, 128 if light else 0
         while bit:
             if curves[at + bit] <= light:
@@ -133,7 +133,7 @@ class Pixels(Zone):
         return color
 
     def _take(self, color: "Any") -> int:
-        """Hold a colour or level as a program gives it. Return the fine level to paint it at."""
+        """Hold a colour or level as given. Return the fine level to paint it at."""
         if isinstance(color, tuple):
             if len(color) == 3 <= self.width and are_levels(color[0], color[1], color[2], 0):
                 self._hold_packed(color[0] << 16 | color[1] << 8 | color[2], 0)  # the quick way
@@ -204,7 +204,7 @@ class Pixels(Zone):
                     raise self._lacks(led)
 
     def _lacks(self, led: int) -> ValueError:
-        """Apart, so that a change of colour in a frame borrows no heap."""
+        """Apart, or its caller would borrow heap."""
         return ValueError(f"zone {self.name} has no {'cold ' * (led > 3)}white channel")
 
     def _only_whites(self) -> ValueError:
